@@ -1,0 +1,28 @@
+"""Platoon kinetics in one-lane traffic: the Maxwell model of Ben-Naim and Krapivsky."""
+
+from importlib import import_module
+from typing import Any
+
+from ._solution import Solution, Stats
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that a host which only steps cells does not wait for SciPy.
+_LAZY_MODULES = ("boltzmann", "exact", "reference", "road")
+_LAZY_NAMES = {
+    "compare": "_compare",
+    "hydrodynamics": "_hydrodynamics",
+    "load": "_load",
+    "simulate": "_simulate",
+    "sweep": "_sweep",
+}
+
+__all__ = ["Solution", "Stats"]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _LAZY_MODULES:
+        return import_module(f".{name}", __name__)
+    if name in _LAZY_NAMES:
+        return getattr(import_module(f".{_LAZY_NAMES[name]}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

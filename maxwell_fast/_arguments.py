@@ -1,0 +1,98 @@
+"""Argument checks shared by every public function. Each error names its argument."""
+
+import operator
+import os
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+TIGHTEST_TOL = 1e-12
+LOOSEST_TOL = 1e-1
+
+
+def real_array(name: str, value: ArrayLike, *, finite: bool = False) -> Floats:
+    """A float64 copy of `value`, which must be real and free of NaN."""
+    try:
+        given = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} must be a number or a regular array of numbers") from error
+    if given.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be a real number or an array of them, not {value!r:.60}")
+    array = given.astype(np.float64, order="C")
+    if np.isnan(array).any():
+        raise ValueError(f"{name} must not be NaN")
+    if finite and np.isinf(array).any():
+        raise ValueError(f"{name} must be finite")
+    return array
+
+
+def non_negative_array(name: str, value: ArrayLike, *, finite: bool = False) -> Floats:
+    array = real_array(name, value, finite=finite)
+    if (array < 0).any():
+        raise ValueError(f"{name} must not be negative, but got {array.min():g}")
+    return array
+
+
+def positive_array(name: str, value: ArrayLike, *, finite: bool = False) -> Floats:
+    array = real_array(name, value, finite=finite)
+    if (array <= 0).any():
+        raise ValueError(f"{name} must be positive, but got {array.min():g}")
+    return array
+
+
+def scalar(name: str, array: Floats) -> float:
+    if array.ndim:
+        raise TypeError(f"{name} must be one number, not an array of shape {array.shape}")
+    return float(array)
+
+
+def positive_number(name: str, value: ArrayLike, *, finite: bool = False) -> float:
+    return scalar(name, positive_array(name, value, finite=finite))
+
+
+def axis(name: str, value: ArrayLike, *, finite: bool = False) -> Floats:
+    """A non-negative number or a non-empty sequence of them, as a 1-D array."""
+    array = np.atleast_1d(non_negative_array(name, value, finite=finite))
+    if array.ndim > 1 or array.size == 0:
+        raise ValueError(
+            f"{name} must be a number or a flat, non-empty sequence, not of shape {array.shape}"
+        )
+    return array
+
+
+def count(name: str, value: Any, *, least: int = 1) -> int:
+    """An integer of at least `least`. A whole float such as 1e6 will do."""
+    if isinstance(value, float | np.floating):
+        if not float(value).is_integer():
+            raise ValueError(f"{name} must be a whole number, but got {value}")
+        value = int(value)
+    if isinstance(value, bool) or not hasattr(value, "__index__") or np.ndim(value):
+        raise TypeError(f"{name} must be a whole number, not {value!r:.60}")
+    number = operator.index(value)
+    if number < least:
+        raise ValueError(f"{name} must be at least {least}, but got {number}")
+    return number
+
+
+def tolerance(tol: float) -> float:
+    tol = positive_number("tol", tol)
+    if not TIGHTEST_TOL <= tol <= LOOSEST_TOL:
+        raise ValueError(f"tol must lie in [{TIGHTEST_TOL:g}, {LOOSEST_TOL:g}], but got {tol:g}")
+    return tol
+
+
+def thread_count(threads: int | None) -> int:
+    """`threads`, or one for each core that this process may use."""
+    if threads is not None:
+        return count("threads", threads)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def initial_sizes(initial: ArrayLike | None) -> Floats:
+    """Densities of clusters of size 1, 2, …; by default every car drives alone."""
+    return np.ones(1) if initial is None else axis("initial", initial, finite=True)

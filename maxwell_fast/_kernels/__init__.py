@@ -1,0 +1,1 @@
+"""Compiled kernels. They know nothing of units, files or speed distributions."""

@@ -1,0 +1,67 @@
+"""The result of a solve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arguments import Floats
+
+
+@dataclass(frozen=True)
+class Stats:
+    """What a solve cost, summed over its rows."""
+
+    steps: int
+    rejections: int
+    evaluations: int
+    instruction_set: str
+    threads: int
+    stepped_sizes: int
+    """The longest size range that was stepped; the tail beyond it is filled in."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Solution:
+    """Platoon sizes over time, and by speed when `v` was given.
+
+    Times and speeds are in the order asked. The fields about speed are None without `v`.
+    """
+
+    R: float
+    tol: float
+    t: Floats
+    cluster_density: Floats
+    """(t,) c(t), clusters above the size range included."""
+    P_m: Floats
+    """(t, m) density of clusters of m cars."""
+    overflow: Floats
+    """(t,) share of cars in clusters above the size range."""
+    stats: Stats
+    initial: Floats | None = None
+    """P_m at t = 0, or None for the paper's state, in which every car drives alone."""
+    v: Floats | None = None
+    quantile: Floats | None = None
+    """(v,) share of drivers whose intrinsic speed is below v."""
+    intrinsic_density: Floats | None = None
+    """(v,) P₀(v)."""
+    Q_mv: Floats | None = None
+    """(t, v, m) density of clusters of m cars that are faster than v."""
+    P_mv: Floats | None = None
+    """(t, v, m) joint density of size and speed."""
+    cluster_velocity: Floats | None = None
+    """(t, v) P(v,t), clusters above the size range included."""
+    car_velocity: Floats | None = None
+    """(t, v) G(v,t), clusters above the size range included."""
+
+    @property
+    def m(self) -> NDArray[np.int64]:
+        """Cluster sizes, from 1."""
+        return np.arange(1, self.P_m.shape[-1] + 1)
+
+    @property
+    def car_density(self) -> float:
+        """Σ m P_m with the overflow, which never changes."""
+        if self.initial is None:
+            return 1.0
+        return float(self.initial @ np.arange(1, self.initial.size + 1))

@@ -1,0 +1,51 @@
+"""The `maxwell-fast` command. Each module in `commands` is one subcommand."""
+
+import argparse
+import pkgutil
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+
+from .. import __version__
+from . import commands
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="maxwell-fast", description="Platoon kinetics in one-lane traffic."
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+    for found in pkgutil.iter_modules(commands.__path__):
+        command = import_module(f"{commands.__name__}.{found.name}")
+        # Abbreviations would turn every new flag into a break for someone's script.
+        subparser = subparsers.add_parser(
+            found.name, help=command.__doc__, description=command.__doc__, allow_abbrev=False
+        )
+        command.add_arguments(subparser)
+        subparser.add_argument("--json", action="store_true", help="print JSON, not a summary")
+        subparser.set_defaults(run=command.run)
+    return parser
+
+
+def _show_warning(message: Warning | str, *_location: object, **_stream: object) -> None:
+    print(f"maxwell-fast: warning: {message}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", UserWarning)
+        warnings.showwarning = _show_warning
+        try:
+            return int(arguments.run(arguments))
+        except (ValueError, OSError, ImportError, RuntimeError, MemoryError) as error:
+            print(f"maxwell-fast: error: {error}", file=sys.stderr)
+            return BAD_INPUT
+        except KeyboardInterrupt:
+            print("maxwell-fast: interrupted", file=sys.stderr)
+            return INTERRUPTED

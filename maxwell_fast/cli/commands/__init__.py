@@ -1,0 +1,1 @@
+"""Subcommands. Each has a one-line docstring, add_arguments(parser) and run(arguments)."""

@@ -1,0 +1,56 @@
+"""Builds the Cython kernels. MAXWELL_FAST_CHECKED=1 adds bounds checks, ASan and UBSan."""
+
+import os
+from glob import glob
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_py import build_py
+
+CHECKED = os.environ.get("MAXWELL_FAST_CHECKED") == "1"
+SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
+OPTIMISE = ["-O1", "-g", "-UNDEBUG", "-fno-wrapv"] if CHECKED else ["-O3", "-g0"]
+# -fopenmp-simd only honours `omp simd` hints; it links no OpenMP runtime.
+COMPILE = [*OPTIMISE, *SANITIZERS, "-fopenmp-simd", "-fno-math-errno", "-pthread"]
+
+
+def extension(source: Path) -> Extension:
+    """One module per .pyx file, with the C files in include/<its name>/ compiled in."""
+    c_folder = f"include/{source.stem}"
+    return Extension(
+        ".".join(source.with_suffix("").parts),
+        [str(source), *sorted(glob(f"{c_folder}/*.c"))],
+        depends=sorted(glob("include/*.h") + glob(f"{c_folder}/*.h")),
+        include_dirs=["include"],
+        extra_compile_args=COMPILE,
+        extra_link_args=[*SANITIZERS, "-pthread"],
+    )
+
+
+class BuildWithHeader(build_py):
+    """Ships the public header inside the package, where get_include() looks for it."""
+
+    def run(self) -> None:
+        super().run()
+        folder = Path(self.build_lib, "maxwell_fast", "include")
+        self.mkpath(str(folder))
+        for header in glob("include/maxwell_fast.h"):
+            self.copy_file(header, str(folder))
+
+
+setup(
+    cmdclass={"build_py": BuildWithHeader},
+    options={"build_ext": {"parallel": os.cpu_count()}},
+    ext_modules=cythonize(
+        [extension(source) for source in sorted(Path("maxwell_fast/_kernels").glob("*.pyx"))],
+        build_dir="build/checked" if CHECKED else "build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+        },
+    ),
+)
