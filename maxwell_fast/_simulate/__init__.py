@@ -1,0 +1,139 @@
+"""The ballistic process itself: point cars on a ring road, simulated event by event."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _arguments as check
+from .._arguments import Floats
+from .._kernels.ballistic import BYTES_PER_CAR, MAX_CARS
+from .._limits import MAX_SIZE, require_memory
+from .._model_results import Simulation
+from .._progress import progress_bar
+from .._solution import Stats
+from .._speeds import Speeds, distribution
+from .census import Questions
+from .estimates import Windows, jackknife, size_fields, speed_fields
+from .replicas import Experiment, Replica
+
+# In passing times: the road is left to settle, and then counted repeatedly.
+STEADY_LOOKS = np.arange(20.0, 30.0)
+MAX_EVENTS = 1e11
+MAX_SEED = 2**63 - 1
+BYTES_PER_TALLY = 1000
+
+
+def simulate(
+    R0: float,
+    t: ArrayLike,
+    *,
+    cars: int,
+    seed: int,
+    speeds: Speeds | None = None,
+    v: ArrayLike | None = None,
+    max_size: int | None = None,
+    replicas: int = 8,
+    window: float = 0.02,
+    threads: int | None = None,
+    progress: bool = False,
+) -> Simulation:
+    """Simulates cars that join the slower cluster they reach and leave it at the rate 1/R₀.
+
+    R0: c₀v₀t₀, where v₀ is the unit of `speeds`; inf forbids passing.
+    t: times in units of 1/(c₀v₀). inf is the mean over ten looks, from 20 R₀ to 29 R₀.
+    cars: cars on the ring, in each replica.
+    seed: the same seed gives the same result, with any number of threads.
+    speeds: the distribution of intrinsic speeds; uniform on [0, 1] by default.
+    v: speeds at which to report the speed distributions.
+    max_size: the largest size to report; by default the largest seen.
+    replicas: independent roads, whose scatter gives the standard errors.
+    window: a density at v is a mean over this share of the drivers, centred on v's quantile.
+    """
+    R0 = check.positive_number("R0", R0)
+    times = check.axis("t", t)
+    cars = _at_most("cars", check.count("cars", cars), MAX_CARS)
+    seed = _at_most("seed", check.count("seed", seed, least=0), MAX_SEED)
+    speeds = distribution(speeds)
+    if max_size is not None:
+        max_size = _at_most("max_size", check.count("max_size", max_size), MAX_SIZE)
+    replicas = check.count("replicas", replicas)
+    window = check.positive_number("window", window)
+    if not 1e-12 <= window <= 1:
+        raise ValueError(f"window must lie in [1e-12, 1], but got {window:g}")
+    windows = None if v is None else Windows.around(check.axis("v", v, finite=True), speeds, window)
+    threads = min(check.thread_count(threads), replicas)
+
+    looks = _looks(R0, times)
+    lower, centre, upper = speeds.ppf(np.array([0.25, 0.5, 0.75]))
+    _require_patience(cars * replicas, max(map(max, looks)) * min(1 / R0, upper - lower))
+    require_memory(
+        threads * cars * BYTES_PER_CAR + replicas * times.size * BYTES_PER_TALLY,
+        "Use fewer cars, threads, replicas or times.",
+    )
+    thresholds = np.empty(0) if windows is None else windows.thresholds(speeds)
+    questions = Questions(max_size, centre, thresholds, replicas * times.size)
+    questions.require_room(max_size or 1)
+
+    with progress_bar(progress, "simulating") as show:
+        found = Experiment(R0, cars, speeds, seed, looks, questions).run(replicas, threads, show)
+
+    largest = max(tally.largest for replica in found for tally in replica.tallies)
+    events = sum(replica.events for replica in found)
+    return Simulation(
+        R=R0,
+        tol=math.nan,
+        t=times,
+        stats=Stats(
+            steps=events,
+            rejections=0,
+            evaluations=0,
+            instruction_set="scalar",
+            threads=threads,
+            stepped_sizes=largest,
+        ),
+        cars=cars,
+        replicas=replicas,
+        seed=seed,
+        window=window,
+        **_fields(found, max_size or largest, centre, windows),
+    )
+
+
+def _at_most(name: str, number: int, limit: int) -> int:
+    if number > limit:
+        raise ValueError(f"{name} is too large: it must be at most {limit}, but got {number}")
+    return number
+
+
+def _looks(R0: float, times: Floats) -> list[Floats]:
+    if np.isinf(times).any() and R0 > 1e300:
+        raise ValueError("t must be finite when R0 is inf: without passing, clusters grow for ever")
+    return [R0 * STEADY_LOOKS if math.isinf(time) else np.array([time]) for time in times]
+
+
+def _require_patience(cars: int, passes_per_car: float) -> None:
+    events = cars * (1 + 2 * float(passes_per_car))
+    if events > MAX_EVENTS:
+        raise ValueError(
+            f"the request is too large: it needs about {events:.2g} events, and the limit is "
+            f"{MAX_EVENTS:.0e}. Use fewer cars or replicas, or an earlier t; t=inf gives the "
+            "steady state cheaply."
+        )
+
+
+def _fields(
+    found: list[Replica], sizes: int, centre: float, windows: Windows | None
+) -> dict[str, Any]:
+    for replica in found:
+        for tally in replica.tallies:
+            tally.widen(sizes)
+    powers = np.array([[tally.powers for tally in replica.tallies] for replica in found])
+    fields = jackknife(lambda sums: size_fields(sums, centre), powers)
+    if windows is None:
+        return fields
+    faster = np.array([[tally.faster() for tally in replica.tallies] for replica in found])
+    faster /= powers[:, :, :1, :1]
+    axis = {"v": windows.v, "quantile": windows.quantile, "intrinsic_density": windows.density}
+    return fields | speed_fields(faster, windows) | axis
