@@ -1,0 +1,8 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arguments import Floats
+
+def exponential_sum(
+    m: Floats, weights: NDArray[np.complex128], rates: NDArray[np.complex128], out: Floats
+) -> None: ...

@@ -1,0 +1,66 @@
+"""The flux J = ∫ v G dv, taken over the quantile: J = ∫ ppf(u) G/P₀ du.
+
+G/P₀ is smooth on every octave of u, whatever R and t, while ppf may have kinks and steps.
+So ppf is integrated once, adaptively, into weights for a few fixed points in each octave.
+"""
+
+from collections.abc import Callable
+from itertools import pairwise
+from math import ceil, inf, log2
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from numpy.typing import ArrayLike
+
+from .._arguments import Floats
+from .._speeds import Speeds, distribution
+from ._clusters import clusters
+from ._inputs import Values, collision_numbers, common_shape, times
+from ._quadrature import Rule, graded_rule
+
+_POINTS = chebyshev.chebpts1(22)
+_FROM_MOMENTS = np.linalg.inv(chebyshev.chebvander(_POINTS, _POINTS.size - 1))
+_OCTAVES_BELOW_LAYER = 60
+_TOP_OCTAVES, _TOP_OCTAVES_WITHOUT_ISF = 120, 46
+_CHUNK = 256
+
+
+def _condense(rule: Rule, low: float, high: float) -> Rule:
+    """A rule of few points that agrees with `rule` for every smooth function on [low, high]."""
+    x = 2 * (rule.points - low) / (high - low) - 1
+    moments = rule.weights @ chebyshev.chebvander(x, _POINTS.size - 1)
+    return Rule(low + (high - low) * (_POINTS + 1) / 2, moments @ _FROM_MOMENTS)
+
+
+def _speed_rule(speeds: Speeds, layer: float) -> Rule:
+    """A rule for ∫ ppf(u) f(u) du, where f may change over a width `layer` next to u = 0."""
+    octaves = ceil(-log2(layer)) + 2
+    isf: Callable[[Floats], Floats] | None = getattr(speeds, "isf", None)
+    if isf is None:
+        top = graded_rule(lambda rest: speeds.ppf(1 - rest), 0.5, _TOP_OCTAVES_WITHOUT_ISF)
+    else:
+        top = graded_rule(isf, 0.5, _TOP_OCTAVES)
+    parts = [_condense(Rule(1 - top.points, top.weights), 0.5, 1.0)]
+    bottom = graded_rule(speeds.ppf, 0.5, octaves + _OCTAVES_BELOW_LAYER, resolved=octaves)
+    edges = [*(0.5 ** np.arange(1, octaves + 1)), 0.0]
+    for high, low in pairwise(edges):
+        inside = (low < bottom.points) & (bottom.points <= high)
+        parts.append(_condense(Rule(bottom.points[inside], bottom.weights[inside]), low, high))
+    return Rule(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def flux(R: ArrayLike, t: ArrayLike = inf, speeds: Speeds | None = None) -> Values:
+    """J(t), the mean speed of the cars, which is the flow per unit density of cars."""
+    R, t, speeds = collision_numbers(R), times(t), distribution(speeds)
+    shape = common_shape(R=R, t=t)
+    R, t = (np.broadcast_to(array, shape).reshape(-1, 1) for array in (R, t))
+    horizon = np.minimum(R, t)[:, 0]
+    jammed = horizon > 1e270
+    u, weights = _speed_rule(speeds, 1 / horizon[~jammed].max(initial=1.0))
+    result = np.empty(horizon.size)
+    for start in range(0, result.size, _CHUNK):
+        part = slice(start, start + _CHUNK)
+        result[part] = clusters(u, 1 - u, R[part], t[part]).cars(1 - u) @ weights
+    if jammed.any():  # no passing for ever leaves every car behind the slowest
+        result[jammed] = speeds.ppf(np.zeros(1))
+    return result.reshape(shape)[()]
