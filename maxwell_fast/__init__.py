@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import Any
 
 from ._solution import Solution, Stats
+from ._solve import OverflowWarning, solve
 
 __version__ = "0.1.0"
 
@@ -17,7 +18,7 @@ _LAZY_NAMES = {
     "sweep": "_sweep",
 }
 
-__all__ = ["Solution", "Stats"]
+__all__ = ["OverflowWarning", "Solution", "Stats", "solve"]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,9 +1,18 @@
 """The largest requests that the package takes."""
 
+import math
 import os
 from pathlib import Path
 
+import numpy as np
+
+from ._arguments import Floats
+
 MAX_SIZE = 2**25
+MAX_STEPPED_SIZES = 2**23
+SMALLEST_R, LARGEST_R = 1e-20, 1e20
+LONGEST_TIME_WITHOUT_PASSING = 1e30
+LARGEST_CAR_DENSITY = 1e20
 MEMORY_VARIABLE = "MAXWELL_FAST_MEMORY_GB"
 _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
@@ -40,3 +49,29 @@ def require_memory(needed: float, advice: str) -> None:
             f"the request is too large: it needs about {needed / 1e9:.3g} GB, and the limit is "
             f"{limit / 1e9:.3g} GB (set {MEMORY_VARIABLE} to change it). {advice}"
         )
+
+
+def require_range_of_R(R: Floats) -> None:
+    outside = R[(R < SMALLEST_R) | ((R > LARGEST_R) & np.isfinite(R))]
+    if outside.size:
+        raise ValueError(
+            f"R must lie in [{SMALLEST_R:g}, {LARGEST_R:g}] or be inf, but got {outside[0]:g}"
+        )
+
+
+def require_finite_horizon(name: str, R: float, time: float) -> None:
+    """Without passing, clusters never stop growing."""
+    if math.isinf(R) and time > LONGEST_TIME_WITHOUT_PASSING:
+        raise ValueError(
+            f"{name} must be at most {LONGEST_TIME_WITHOUT_PASSING:g} when R is inf, "
+            f"but got {time:g}"
+        )
+
+
+def checked_car_density(name: str, sizes: Floats) -> float:
+    """Σ m P_m, refused where its square could overflow in a kernel."""
+    too_large = sizes.max() > LARGEST_CAR_DENSITY
+    density = math.inf if too_large else float(sizes @ np.arange(1.0, sizes.size + 1))
+    if density > LARGEST_CAR_DENSITY:
+        raise ValueError(f"{name} must hold a car density of at most {LARGEST_CAR_DENSITY:g}")
+    return density

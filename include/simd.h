@@ -1,0 +1,109 @@
+/* Vector inner loops, private to the package; the public interface is maxwell_fast.h.
+ *
+ * They work on size vectors. One with a range of M sizes holds
+ *
+ *     [0, M)   densities of clusters of 1 to M cars
+ *     [M]      N, the density of larger clusters (the overflow bin)
+ *     [M + 1]  X, the cars that those hold beyond M each, so that they hold M N + X in all
+ *
+ * and then zeros up to mf_slots(M). With several lanes, each slot is one number a lane.
+ * Size vectors and scratch space are aligned to 64 bytes.
+ */
+#ifndef MF_SIMD_H
+#define MF_SIMD_H
+
+#include <stddef.h>
+
+enum { MF_MAX_LANES = 8, MF_BINS = 3 };
+
+static inline ptrdiff_t mf_slots(ptrdiff_t sizes) { return (sizes + 7) / 8 * 8 + 8; }
+
+/* Sums over a size vector, overflow bin included. */
+typedef struct {
+    double clusters[MF_MAX_LANES];
+    double cars[MF_MAX_LANES];
+} mf_totals;
+
+/* The rate equation of a size vector x, whose clusters absorb those of a partner a:
+ *
+ *     x_m' = [m x_{m+1} - (m-1) x_m + d_{m1} (drivers - sum x)] / R
+ *            - (catching + sum a) x_m + sum_{i+j=m} a_i x_j
+ *
+ * When x is its own partner, each pair counts once and the last sum is halved.
+ */
+typedef struct {
+    ptrdiff_t sizes;
+    const double *x, *partner;
+    mf_totals totals, partner_totals;
+    double passing[MF_MAX_LANES];  /* 1/R */
+    double drivers[MF_MAX_LANES];  /* cars, leading or not, with the intrinsic speeds of x */
+    double catching[MF_MAX_LANES]; /* rate of running into slower clusters */
+    double spill[MF_MAX_LANES];    /* the convolution summed over sizes above the range */
+} mf_equation;
+
+/* W, the stand-in for an equation's Jacobian, and the factors of I - h W. */
+typedef struct {
+    mf_equation at;
+    int collisions; /* whether W holds the collisions with the partner */
+    double h;
+    double *sweeps; /* the caller's space for (1 + MF_BINS) size vectors */
+    double by_clusters[MF_MAX_LANES], by_excess[MF_MAX_LANES]; /* slopes of x_{M+1} in N and -X */
+    double bin_clusters[MF_BINS][MF_MAX_LANES], bin_ratio[MF_BINS][MF_MAX_LANES];
+    double overflow_inverse[4][MF_MAX_LANES];
+} mf_implicit;
+
+/* Twiddle factors and work space of the transform. Start from all zeros. */
+typedef struct {
+    ptrdiff_t capacity, prepared;
+    double *memory;
+} mf_plan;
+
+typedef struct {
+    int lanes;
+    void (*totals)(const double *x, ptrdiff_t sizes, mf_totals *out);
+    /* The totals of |error|, counting the cars that an error in N misplaces in the tail of x. */
+    void (*error_totals)(const double *error, const double *x, ptrdiff_t sizes, mf_totals *out);
+    /* Writes the convolution term of `equation` to `gain` and its spill to the equation. A
+     * `follower`, if not NULL, has the x of `equation` for its partner and shares its transform. */
+    void (*convolve)(mf_plan *plan, mf_equation *equation, double *gain, mf_equation *follower,
+                     double *follower_gain);
+    /* Turns the convolution term into the whole right-hand side, in place. */
+    void (*rates)(const mf_equation *equation, double *gain);
+    /* Chooses W. An overflow bin with fewer cars than `negligible` is taken for round-off. */
+    void (*linearise)(mf_implicit *w, const mf_equation *at, int collisions,
+                      const double *negligible);
+    void (*factor)(mf_implicit *w, double h);
+    /* out = (I - h W)^-1 h rates, where `catching` changes by `catching_change` (or NULL) in the
+     * same step. `out` may be `rates`. */
+    void (*solve)(const mf_implicit *w, const double *rates, const double *catching_change,
+                  double *out);
+    /* Copies the sizes of x to another range: folded into the overflow bin, or drawn from it as a
+     * geometric tail. The new N and X go to `overflow`. */
+    void (*resize)(const double *x, ptrdiff_t sizes, double *out, ptrdiff_t out_sizes,
+                   double *overflow);
+    /* An estimate of the cars that the geometric tail puts in the wrong size. */
+    void (*tail_error)(const double *x, ptrdiff_t sizes, double *cars);
+    /* Makes the overflow bin describe real clusters, 0 <= N <= X, and keeps the cars. */
+    void (*mend_overflow)(double *x, ptrdiff_t sizes);
+    /* Zeroes negative densities and rescales to keep the cars; tells how many cars that moved. */
+    void (*remove_negatives)(double *x, ptrdiff_t sizes, double *moved);
+} mf_size_ops;
+
+typedef struct {
+    const char *name;
+    const mf_size_ops *single; /* one size vector, vectorised along the sizes */
+    const mf_size_ops *packed; /* a size vector in each lane */
+    /* Makes room for ranges up to `sizes`; 0 on success. free() releases plan->memory. */
+    int (*reserve_plan)(mf_plan *plan, ptrdiff_t sizes);
+    /* out = base + sum of weights[k] vectors[k]; `base` may be NULL. Lengths are multiples of 8. */
+    void (*combine)(double *out, const double *base, const double *vectors, const double *weights,
+                    int count, ptrdiff_t length);
+    /* sum += change, then out = base + sum. */
+    void (*accumulate)(double *sum, const double *change, const double *base, double *out,
+                       ptrdiff_t length);
+} mf_simd;
+
+/* The instruction sets that this machine runs, best first; NULL past the last. */
+const mf_simd *mf_simd_available(int rank);
+
+#endif

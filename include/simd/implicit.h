@@ -1,0 +1,144 @@
+/* Solves (I - h W) y = h rates in O(M), where W stands in for the Jacobian of an mf_equation.
+ *
+ * W holds escape, the source and the overflow bin exactly. For the collisions it replaces the
+ * partner by MF_BINS geometric distributions, n_k (1 - ratio_k) ratio_k^(m-1), each with the
+ * clusters and cars of one band of sizes. So W conserves what the equation conserves, and its
+ * convolution is a few running sums, s_k(m+1) = ratio_k s_k(m) + y_m.
+ *
+ * Eliminating from the top leaves y_m = rest_m + sum of slope_k(m) s_k(m): a sweep down for
+ * `rest`, and one up for y. The totals of y obey closed equations and are found first.
+ */
+static void OP(linearise)(mf_implicit *w, const mf_equation *at, int collisions,
+                          const double *negligible) {
+    const real *x = (const real *)at->x;
+    int M = at->sizes;
+    w->at = *at;
+    w->collisions = collisions;
+
+    /* x_{M+1} = N^2/X. Where these are round-off, assume the stiffest tail, x_{M+1} = N. */
+    real decay = OP(tail_decay)(x[M], x[M + 1]), held = (double)M * ABS(x[M]) + ABS(x[M + 1]);
+    real trusted = IF_LESS(AT(negligible), held, IF_LESS(ZERO, decay, decay, ONE), ONE);
+    SET(w->by_clusters, IF_LESS(trusted, ONE, 2 * trusted, ONE));
+    SET(w->by_excess, IF_LESS(trusted, ONE, trusted * trusted, ZERO));
+
+    if (!collisions) return;
+    for (int k = 0, from = 0, to; k < MF_BINS; k++, from = to) {
+        real clusters, cars;
+        to = k == MF_BINS - 1 ? M : (int)pow(M, (k + 1.0) / MF_BINS);
+        OP(sums)((const real *)at->partner, from, to, &clusters, &cars);
+        real decay = OP(tail_decay)(clusters, cars), least = ALL(0.5 / M);
+        SET(w->bin_clusters[k], clusters);
+        SET(w->bin_ratio[k], 1 - IF_LESS(least, decay, decay, ONE));
+    }
+}
+
+/* What y_{M+1} gains from right-hand sides u of N and v of X; also gives that N and X. */
+INLINE real OP(solve_overflow)(const mf_implicit *w, real u, real v, real *N, real *X) {
+    *N = AT(w->overflow_inverse[0]) * u + AT(w->overflow_inverse[1]) * v;
+    *X = AT(w->overflow_inverse[2]) * u + AT(w->overflow_inverse[3]) * v;
+    return AT(w->by_clusters) * *N - AT(w->by_excess) * *X;
+}
+
+static void OP(factor)(mf_implicit *w, double h) {
+    const mf_equation *at = &w->at;
+    const real *a = (const real *)at->partner;
+    int M = at->sizes;
+    real *inverse_pivot = (real *)w->sweeps, *slopes = inverse_pivot + mf_slots(M);
+    real escape = h * AT(at->passing), diagonal = 1 + h * AT(at->catching);
+    w->h = h;
+
+    real overflow_diagonal = diagonal, excess_by_clusters = (M - 1.0) * escape;
+    if (w->collisions) {
+        overflow_diagonal += h * a[M];
+        excess_by_clusters -= h * (AT(at->partner_totals.cars) - (double)M * a[M] - a[M + 1]);
+    }
+    real NN = overflow_diagonal + (double)M * escape * AT(w->by_clusters);
+    real NX = -(double)M * escape * AT(w->by_excess), XX = overflow_diagonal + escape;
+    real inverse = 1 / (NN * XX - NX * excess_by_clusters);
+    SET(w->overflow_inverse[0], XX * inverse);
+    SET(w->overflow_inverse[1], -NX * inverse);
+    SET(w->overflow_inverse[2], -excess_by_clusters * inverse);
+    SET(w->overflow_inverse[3], NN * inverse);
+
+    if (!w->collisions) {
+        ALONG_SIZES()
+        for (int i = 0; i < M; i++) inverse_pivot[i] = 1 / (diagonal + (double)i * escape);
+        return;
+    }
+    real ratio[MF_BINS], weight[MF_BINS], slope[MF_BINS], N, X;
+    UNROLLED for (int k = 0; k < MF_BINS; k++) {
+        real clusters = h * AT(w->bin_clusters[k]);
+        ratio[k] = AT(w->bin_ratio[k]);
+        weight[k] = clusters * (1 - ratio[k]);
+        slope[k] = OP(solve_overflow)(w, clusters, clusters / (1 - ratio[k]), &N, &X);
+    }
+    diagonal += h * AT(at->partner_totals.clusters);
+    for (int i = M - 1; i >= 0; i--) {
+        real upper = (double)(i + 1) * escape, slope_sum = slope[0];
+        UNROLLED for (int k = 1; k < MF_BINS; k++) slope_sum += slope[k];
+        real scale = inverse_pivot[i] = 1 / (diagonal + (double)i * escape - upper * slope_sum);
+        UNROLLED for (int k = 0; k < MF_BINS; k++)
+            slopes[MF_BINS * i + k] = slope[k] = (weight[k] + upper * ratio[k] * slope[k]) * scale;
+    }
+}
+
+static void OP(solve)(const mf_implicit *w, const double *rates, const double *catching_change,
+                      double *out) {
+    const mf_equation *at = &w->at;
+    const real *x = (const real *)at->x, *a = (const real *)at->partner, *rate = (const real *)rates;
+    int M = at->sizes, own_partner = at->x == at->partner;
+    const real *inverse_pivot = (const real *)w->sweeps, *slopes = inverse_pivot + mf_slots(M);
+    real *y = (real *)out;
+    double h = w->h;
+    real escape = h * AT(at->passing), diagonal = 1 + escape + h * AT(at->catching);
+
+    /* The totals of y, and `thinning`: h times the change that they make in the loss rate. */
+    mf_totals of_rates;
+    OP(totals)(rates, M, &of_rates);
+    real thinning = catching_change ? h * AT(catching_change) : ZERO;
+    real clusters = h * AT(of_rates.clusters) - thinning * AT(at->totals.clusters);
+    real cars = h * AT(of_rates.cars) - thinning * AT(at->totals.cars);
+    if (w->collisions && own_partner) {
+        clusters /= diagonal + h * AT(at->totals.clusters);
+        thinning += h * clusters;
+    } else {
+        clusters /= diagonal;
+        cars += h * AT(at->partner_totals.cars) * clusters;
+    }
+    real u = h * rate[M] - thinning * x[M], v = h * rate[M + 1] - thinning * x[M + 1];
+    if (w->collisions) {
+        u += h * a[M] * clusters;
+        v += h * (a[M + 1] * clusters + a[M] * cars / diagonal);
+    }
+
+    real N, X, rest = OP(solve_overflow)(w, u, v, &N, &X);
+    for (int i = M - 1; i >= 0; i--) {
+        real upper = (double)(i + 1) * escape;
+        real own = (h * rate[i] - thinning * x[i]) * inverse_pivot[i];
+        y[i] = rest = own + upper * inverse_pivot[i] * rest;
+    }
+    y[0] -= escape * clusters * inverse_pivot[0];
+
+    if (w->collisions) {
+        /* s_k lags one size behind, which takes the newest y off the longest dependency chain. */
+        real ratio[MF_BINS], sum[MF_BINS], newest = ZERO;
+        UNROLLED for (int k = 0; k < MF_BINS; k++) ratio[k] = AT(w->bin_ratio[k]), sum[k] = ZERO;
+        for (int i = 0; i < M; i++) {
+            real older = y[i], slope_sum = ZERO;
+            UNROLLED for (int k = 0; k < MF_BINS; k++) {
+                real slope = slopes[MF_BINS * i + k];
+                slope_sum = k ? slope_sum + slope : slope;
+                older += slope * ratio[k] * sum[k];
+                sum[k] = ratio[k] * sum[k] + newest;
+            }
+            y[i] = newest = older + slope_sum * newest;
+        }
+        UNROLLED for (int k = 0; k < MF_BINS; k++) {
+            real spilled = h * AT(w->bin_clusters[k]) * (ratio[k] * sum[k] + newest);
+            u += spilled, v += spilled / (1 - ratio[k]);
+        }
+        OP(solve_overflow)(w, u, v, &N, &X);
+    }
+    y[M] = N, y[M + 1] = X;
+    for (ptrdiff_t i = M + 2; i < mf_slots(M); i++) y[i] = ZERO;
+}

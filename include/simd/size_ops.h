@@ -1,0 +1,34 @@
+/* One mf_size_ops table, given real, LANES, OP and ALONG_SIZES. */
+#define AT OP(load) /* from an array with one number a lane */
+#define SET OP(store)
+#define ALL OP(all)
+#define ABS OP(abs)
+#define IF_LESS OP(if_less)
+#define ZERO ALL(0)
+#define ONE ALL(1)
+
+#include "tail.h"
+
+#include "rates.h"
+
+#include "implicit.h"
+
+static const mf_size_ops OP(ops) = {
+    .lanes = LANES,
+    .totals = OP(totals),
+    .error_totals = OP(error_totals),
+    .convolve = OP(convolve),
+    .rates = OP(rates),
+    .linearise = OP(linearise),
+    .factor = OP(factor),
+    .solve = OP(solve),
+    .resize = OP(resize),
+    .tail_error = OP(tail_error),
+    .mend_overflow = OP(mend_overflow),
+    .remove_negatives = OP(remove_negatives),
+};
+
+#undef real
+#undef LANES
+#undef OP
+#undef ALONG_SIZES

@@ -1,0 +1,96 @@
+/* Sums over a size vector, and the geometric tail that its overflow bin stands for:
+ *
+ *     x_{M+k} = N theta (1 - theta)^(k-1),   theta = N/X
+ */
+
+/* Kept in [0, 1], because N and X may be round-off or part of a trial step. */
+INLINE real OP(tail_decay)(real clusters, real excess) {
+    return IF_LESS(ZERO, clusters, IF_LESS(clusters, excess, clusters / excess, ONE), ZERO);
+}
+
+/* Clusters and cars in slots [from, to). */
+INLINE void OP(sums)(const real *x, int from, int to, real *clusters, real *cars) {
+    real count = ZERO, weighted = ZERO;
+    ALONG_SIZES(reduction(+ : count, weighted))
+    for (int i = from; i < to; i++) count += x[i], weighted += (double)(i + 1) * x[i];
+    *clusters = count, *cars = weighted;
+}
+
+static void OP(totals)(const double *vector, ptrdiff_t sizes, mf_totals *out) {
+    const real *x = (const real *)vector;
+    real clusters, cars;
+    OP(sums)(x, 0, sizes, &clusters, &cars);
+    SET(out->clusters, clusters + x[sizes]);
+    SET(out->cars, cars + (double)sizes * x[sizes] + x[sizes + 1]);
+}
+
+static void OP(error_totals)(const double *vector, const double *state, ptrdiff_t sizes,
+                             mf_totals *out) {
+    const real *error = (const real *)vector, *x = (const real *)state;
+    real in_overflow = ABS(error[sizes]), clusters = in_overflow, cars = ZERO;
+    ALONG_SIZES(reduction(+ : clusters, cars))
+    for (int i = 0; i < (int)sizes; i++)
+        clusters += ABS(error[i]), cars += (double)(i + 1) * ABS(error[i]);
+    real tail_share = IF_LESS(in_overflow, x[sizes], in_overflow / x[sizes], ZERO);
+    SET(out->clusters, clusters);
+    SET(out->cars, cars + (double)sizes * in_overflow + ABS(error[sizes + 1]) +
+                    tail_share * ABS(x[sizes + 1]));
+}
+
+static void OP(resize)(const double *vector, ptrdiff_t sizes, double *resized, ptrdiff_t out_sizes,
+                       double *overflow) {
+    const real *x = (const real *)vector;
+    real *out = (real *)resized, clusters = x[sizes], excess = x[sizes + 1];
+    memcpy(out, x, sizeof(real) * (sizes < out_sizes ? sizes : out_sizes));
+    if (out_sizes > sizes) {
+        real decay = OP(tail_decay)(clusters, excess);
+        for (ptrdiff_t i = sizes; i < out_sizes; i++) {
+            out[i] = decay * clusters;
+            clusters -= decay * clusters;
+        }
+        excess = IF_LESS(ZERO, decay, clusters / decay, excess);
+    }
+    for (ptrdiff_t i = sizes - 1; i >= out_sizes; i--) {
+        clusters += x[i];
+        excess += clusters;
+    }
+    ((real *)overflow)[0] = clusters, ((real *)overflow)[1] = excess;
+}
+
+/* Runs the tail backwards over the end of the range. It is taken to be as far off as that is. */
+static void OP(tail_error)(const double *vector, ptrdiff_t sizes, double *cars) {
+    const real *x = (const real *)vector;
+    real decay = OP(tail_decay)(x[sizes], x[sizes + 1]), growth = 1 / (1 - decay);
+    real expected = decay * x[sizes], misfit = ZERO, held = ZERO;
+    for (ptrdiff_t i = sizes - 1; i >= sizes - 1 - sizes / 16; i--) {
+        expected *= growth;
+        misfit += ABS(x[i] - expected);
+        held += ABS(x[i]);
+    }
+    SET(cars, IF_LESS(misfit, held, misfit / held, ONE) *
+               ABS((double)sizes * x[sizes] + x[sizes + 1]));
+}
+
+static void OP(mend_overflow)(double *vector, ptrdiff_t sizes) {
+    real *x = (real *)vector, clusters = x[sizes], excess = x[sizes + 1];
+    real cars = (double)sizes * clusters + excess, owed = IF_LESS(cars, ZERO, cars, ZERO);
+    real most = (cars - owed) / (double)(sizes + 1);
+    x[0] += owed;
+    x[sizes] = IF_LESS(clusters, ZERO, ZERO, IF_LESS(excess, clusters, most, clusters));
+    x[sizes + 1] = IF_LESS(clusters, ZERO, cars - owed, IF_LESS(excess, clusters, most, excess));
+}
+
+static void OP(remove_negatives)(double *vector, ptrdiff_t sizes, double *moved) {
+    real *x = (real *)vector, added = ZERO, cars = (double)sizes * x[sizes] + x[sizes + 1];
+    ALONG_SIZES(reduction(+ : added, cars))
+    for (int i = 0; i < (int)sizes; i++) {
+        real kept = IF_LESS(x[i], ZERO, ZERO, x[i]);
+        added += (double)(i + 1) * (kept - x[i]);
+        cars += (double)(i + 1) * kept;
+        x[i] = kept;
+    }
+    real scale = IF_LESS(added, cars, 1 - added / cars, ZERO);
+    ALONG_SIZES()
+    for (int i = 0; i < (int)sizes + 2; i++) x[i] *= scale;
+    SET(moved, added);
+}

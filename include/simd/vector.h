@@ -1,0 +1,74 @@
+/* A vector of WIDTH doubles, in the extension that GCC and Clang share. */
+typedef double vec __attribute__((vector_size(8 * WIDTH)));
+typedef double unaligned_vec __attribute__((vector_size(8 * WIDTH), aligned(8), may_alias));
+typedef int64_t mask __attribute__((vector_size(8 * WIDTH)));
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 8")
+
+#if WIDTH == 2
+#define EACH_LANE(f, s) f(0, s), f(1, s)
+#elif WIDTH == 4
+#define EACH_LANE(f, s) f(0, s), f(1, s), f(2, s), f(3, s)
+#else
+#define EACH_LANE(f, s) f(0, s), f(1, s), f(2, s), f(3, s), f(4, s), f(5, s), f(6, s), f(7, s)
+#endif
+
+#ifdef __clang__
+#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (mask){__VA_ARGS__})
+#endif
+
+#define SAME(lane, value) value
+#define OFFSET(lane, value) lane + value
+
+INLINE vec splat(double x) { return (vec){EACH_LANE(SAME, x)}; }
+INLINE vec load(const double *from) { return *(const unaligned_vec *)from; }
+INLINE void store(double *to, vec x) { *(unaligned_vec *)to = x; }
+
+INLINE double lane_sum(vec x) {
+    UNROLLED for (int half = WIDTH / 2; half; half /= 2)
+        UNROLLED for (int lane = 0; lane < half; lane++) x[lane] += x[lane + half];
+    return x[0];
+}
+
+/* Twins, so that the size-vector loops read the same for one lane and for many. */
+INLINE double single_load(const double *from) { return *from; }
+INLINE void single_store(double *to, double x) { *to = x; }
+INLINE double single_all(double x) { return x; }
+INLINE double single_abs(double x) { return fabs(x); }
+INLINE double single_if_less(double a, double b, double yes, double no) { return a < b ? yes : no; }
+INLINE vec packed_load(const double *from) { return load(from); }
+INLINE void packed_store(double *to, vec x) { store(to, x); }
+INLINE vec packed_all(double x) { return splat(x); }
+INLINE vec packed_abs(vec x) { return (vec)((mask)x & INT64_MAX); }
+INLINE vec packed_if_less(vec a, vec b, vec yes, vec no) {
+    mask less = (mask)(a < b);
+    return (vec)((less & (mask)yes) | (~less & (mask)no));
+}
+
+/* x with zeros in the lanes that stand for positions from `end` on. */
+INLINE vec keep_before(vec x, ptrdiff_t position, ptrdiff_t end) {
+    vec lanes = {EACH_LANE(OFFSET, 0)};
+    return packed_if_less(lanes, splat((double)(end - position)), x, splat(0));
+}
+
+#define LOW_HALVES(lane, s) ((lane & s) ? WIDTH + lane - s : lane)
+#define HIGH_HALVES(lane, s) ((lane & s) ? WIDTH + lane : lane + s)
+#define SWAP_BLOCKS(rows, s)                                        \
+    UNROLLED for (int i = 0; i < WIDTH; i++) if (!(i & s)) {        \
+        vec a = rows[i], b = rows[i | s];                           \
+        rows[i] = SHUFFLE(a, b, EACH_LANE(LOW_HALVES, s));          \
+        rows[i | s] = SHUFFLE(a, b, EACH_LANE(HIGH_HALVES, s));     \
+    }
+
+INLINE void transpose(vec rows[WIDTH]) {
+    SWAP_BLOCKS(rows, 1)
+#if WIDTH > 2
+    SWAP_BLOCKS(rows, 2)
+#endif
+#if WIDTH > 4
+    SWAP_BLOCKS(rows, 4)
+#endif
+}

@@ -1,0 +1,200 @@
+"""The stepper: the linearly implicit Euler method, extrapolated to a variable order.
+
+Column n crosses a step H in n substeps of h = H/n:
+
+    y <- y + (I - h W)^-1 h f(y)
+
+For any fixed W its error is a series in h, so n columns extrapolate to order n. A step adds columns
+until the two highest orders agree.
+"""
+
+from libc.math cimport INFINITY, pow
+from libc.string cimport memcpy
+
+from .buffers cimport reserve
+from .status cimport INTERRUPTED, NO_MEMORY, OK, STALLED
+
+cdef enum:
+    # Each further column would triple the round-off.
+    COLUMNS = 8
+    SCRATCH_VECTORS = 3
+    MOST_REJECTIONS_IN_A_ROW = 200
+    MOST_STEPS = 1000000
+
+cdef double SAFETY = 0.85, MOST_GROWTH = 10, MOST_SHRINKAGE = 0.05
+
+# Row n weighs the first n columns: to order n, and to that less order n - 1.
+cdef double RESULT_WEIGHTS[COLUMNS + 1][COLUMNS]
+cdef double ERROR_WEIGHTS[COLUMNS + 1][COLUMNS]
+
+
+cdef double weight_at_zero(int column, int first, int last) noexcept:
+    """Lagrange's weight at h = 0 of h = 1/column, among h = 1/first, …, 1/last."""
+    cdef double weight = column >= first
+    cdef int other
+    for other in range(first, last + 1):
+        if other != column:
+            weight *= <double>column / (column - other)
+    return weight
+
+
+cdef void fill_weights() noexcept:
+    cdef int order, k
+    for order in range(2, COLUMNS + 1):
+        for k in range(order):
+            RESULT_WEIGHTS[order][k] = weight_at_zero(k + 1, 1, order)
+            ERROR_WEIGHTS[order][k] = RESULT_WEIGHTS[order][k] - weight_at_zero(k + 1, 2, order)
+
+
+fill_weights()
+
+
+cdef struct Attempt:
+    double step
+    int order
+    double errors[COLUMNS + 1]
+    double *first_rates
+    double *rates
+    double *y
+    # Changes of the state, not states: extrapolation amplifies the round-off of what it is given.
+    double *columns
+
+
+cdef int reserve_integrator(Integrator *integrator, Py_ssize_t length) noexcept nogil:
+    return NO_MEMORY if reserve(&integrator.space, (SCRATCH_VECTORS + COLUMNS) * length) else OK
+
+
+cdef inline int evaluate(
+    Integrator *integrator, System *system, const double *y, double *rates
+) noexcept nogil:
+    system.rates(system, y, rates)
+    integrator.counters.evaluations += 1
+    return watched_work(integrator, system.length)
+
+
+cdef int add_column(Integrator *integrator, System *system, Attempt *attempt) noexcept nogil:
+    cdef double *change = attempt.columns + attempt.order * system.length
+    cdef double one = 1
+    attempt.order += 1
+    system.factor(system, attempt.step / attempt.order)
+    system.solve(system, attempt.first_rates, change)
+    if attempt.order > 1:
+        integrator.simd.combine(attempt.y, system.state, change, &one, 1, system.length)
+    for _ in range(attempt.order - 1):
+        if evaluate(integrator, system, attempt.y, attempt.rates):
+            return INTERRUPTED
+        system.solve(system, attempt.rates, attempt.rates)
+        integrator.simd.accumulate(change, attempt.rates, system.state, attempt.y, system.length)
+    return OK
+
+
+cdef inline bint hopeless(const Attempt *attempt) noexcept nogil:
+    """Whether the error, falling as it does, would still be too large at the last column."""
+    cdef double error = attempt.errors[attempt.order]
+    if not error < INFINITY:
+        return True
+    if attempt.order < 4:
+        return False
+    cdef double fall = 0.7 * error / attempt.errors[attempt.order - 1]
+    return error * pow(fall, COLUMNS - attempt.order) > 1
+
+
+cdef int try_step(Integrator *integrator, System *system, Attempt *attempt) noexcept nogil:
+    system.prepare(system, attempt.step)
+    attempt.order = 0
+    add_column(integrator, system, attempt)
+    while True:
+        if add_column(integrator, system, attempt):
+            return INTERRUPTED
+        integrator.simd.combine(
+            attempt.y, NULL, attempt.columns, ERROR_WEIGHTS[attempt.order], attempt.order,
+            system.length,
+        )
+        attempt.errors[attempt.order] = system.error(system, attempt.y)
+        if attempt.errors[attempt.order] <= 1 or hopeless(attempt):
+            return OK
+
+
+cdef inline double cost(int order) noexcept nogil:
+    """Of a step, in right-hand sides; a solve and a factorisation each count as about one."""
+    return order * (order + 1.0) + 2
+
+
+cdef inline double growth_for(const Attempt *attempt, int order) noexcept nogil:
+    if not attempt.errors[order] < INFINITY:
+        return MOST_SHRINKAGE
+    return max(MOST_SHRINKAGE, SAFETY * pow(attempt.errors[order] + 1e-100, -1.0 / order))
+
+
+cdef double next_step(const Attempt *attempt) noexcept nogil:
+    """The step of the order that covers the most time for its cost."""
+    cdef int order = attempt.order
+    cdef bint accurate = attempt.errors[order] <= 1
+    cdef double growth = growth_for(attempt, order)
+    cdef double lower = growth_for(attempt, order - 1) if order > 2 else 0
+    if not accurate:
+        return attempt.step * min(max(growth, lower), 0.7)
+    if lower / cost(order - 1) > 1.1 * growth / cost(order):
+        growth = lower
+    elif order < COLUMNS - 1 and growth / cost(order) > 1.1 * lower / cost(order - 1):
+        growth *= cost(order + 1) / cost(order)
+    return attempt.step * min(growth, MOST_GROWTH)
+
+
+cdef int begin_step(Integrator *integrator, System *system, Attempt *attempt) noexcept nogil:
+    if reserve_integrator(integrator, system.length):
+        return NO_MEMORY
+    attempt.first_rates = integrator.space.data
+    attempt.rates = attempt.first_rates + system.length
+    attempt.y = attempt.rates + system.length
+    attempt.columns = attempt.y + system.length
+    return evaluate(integrator, system, system.state, attempt.first_rates)
+
+
+cdef int integrate(
+    Integrator *integrator, System *system, double span, double *step
+) noexcept nogil:
+    cdef Attempt attempt
+    cdef double elapsed = 0, left
+    cdef int status, rejections = 0, attempts = 0
+    cdef bint state_changed = True
+    while elapsed < span:
+        attempts += 1
+        if rejections > MOST_REJECTIONS_IN_A_ROW or attempts > MOST_STEPS or not step[0] > 0:
+            return STALLED
+        left = span - elapsed
+        # Two equal steps cost less than a long one and a sliver.
+        attempt.step = left if left <= 1.1 * step[0] else min(step[0], left / 2)
+        status = begin_step(integrator, system, &attempt) if state_changed else OK
+        status = status or try_step(integrator, system, &attempt)
+        if status:
+            return status
+
+        state_changed = attempt.errors[attempt.order] <= 1
+        if state_changed:
+            integrator.simd.combine(
+                attempt.y, system.state, attempt.columns, RESULT_WEIGHTS[attempt.order],
+                attempt.order, system.length,
+            )
+            status = system.review(system, attempt.y)
+            if status < 0:
+                return status
+        else:
+            step[0] = next_step(&attempt)
+        if status == REDO or not state_changed:
+            integrator.counters.rejections += 1
+            rejections += 1
+            continue
+
+        memcpy(system.state, attempt.y, system.length * sizeof(double))
+        integrator.counters.steps += 1
+        integrator.share_done += integrator.share_per_time * attempt.step
+        rejections = 0
+        if attempt.step < left:
+            elapsed += attempt.step
+            step[0] = next_step(&attempt)
+        else:
+            elapsed = span
+            # A step cut short by an output time says nothing against the longer one.
+            step[0] = max(next_step(&attempt), step[0] if left < step[0] else 0)
+    return OK
