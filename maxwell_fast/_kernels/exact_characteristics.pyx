@@ -11,7 +11,7 @@ all y. Steps go back from t, and each y drops out once earlier times no longer m
 
 import numpy as np
 
-from libc.math cimport exp, fabs, fmax, fmin, sqrt
+from libc.math cimport exp, fabs, fmax, fmin, pow, sqrt
 
 from .exact_velocities cimport Clusters, clusters_at
 
@@ -56,7 +56,7 @@ cdef struct Row:
 cdef struct Step:
     double start, length
     double lag    # from its end to t
-    double reach  # the largest |y| that it serves; its series is in y/reach
+    double reach  # the largest |y| that it serves to full accuracy; its series is in y/reach
 
 
 cdef struct Matrix:
@@ -69,7 +69,8 @@ cdef struct Series:
 
 cdef struct Path:
     complex_t y
-    double size  # |y|, or −1 once the path has dropped out
+    double size  # |y|
+    bint finished
     Matrix carry, carry_du  # from the earliest time reached so far to t
 
 
@@ -201,15 +202,33 @@ cdef Step step_before(Row row, Step later, double reach) noexcept nogil:
     return Step(start=end - length, length=length, lag=lag, reach=reach)
 
 
+cdef inline void extend(
+    Path *path, double reach, const Series *series, const Series *series_du
+) noexcept nogil:
+    cdef complex_t y = path.y * (1 / reach)
+    cdef Matrix step = evaluate(series, y)
+    if series_du:
+        path.carry_du = total(
+            product(path.carry_du, step), product(path.carry, evaluate(series_du, y))
+        )
+    path.carry = product(path.carry, step)
+
+
+cdef inline double sixteenth_power(double x) noexcept nogil:
+    x *= x
+    x *= x
+    x *= x
+    return x * x
+
+
 cdef void trace_back(Row row, Path *paths, int count, bint with_du, bint seek_pole) noexcept nogil:
     """Extends every path back until it forgets the past or, with `seek_pole`, W turns negative."""
     cdef Step step = Step(start=row.t, length=0, lag=0, reach=0)
     cdef Series series, series_du
-    cdef Matrix matrix
     cdef Path *path
-    cdef complex_t y, nudge = 1e-30j * row.rest / (1 + fmin(row.R, row.t))
-    cdef double memory, reach = 0, negligible = SIGN_SETTLED if seek_pole else FORGOTTEN
-    cdef Py_ssize_t k
+    cdef complex_t nudge = 1e-30j * row.rest / (1 + fmin(row.R, row.t))
+    cdef double memory, influence, need, largest_need, reach = 0
+    cdef int k
     for k in range(count):
         reach = fmax(reach, paths[k].size)
 
@@ -218,27 +237,27 @@ cdef void trace_back(Row row, Path *paths, int count, bint with_du, bint seek_po
         if with_du:
             expand_step(row, step, nudge, &series, &series_du)
         else:
-            expand_step(row, step, <double>0, &series, &series_du)
+            expand_step(row, step, <double>0, &series, NULL)
         # Earlier times leave |N/W| ≲ (1 − u)|y(s)|, and that reaches t divided by WW².
-        memory = row.rest * exp(-(step.lag + step.length) / row.R) / negligible
-        reach = 0
+        memory = row.rest * exp(-(step.lag + step.length) / row.R)
+        largest_need = 0
         for k in range(count):
             path = &paths[k]
-            if path.size < 0:
+            if path.finished:
                 continue
-            y = path.y * (1 / step.reach)
-            matrix = evaluate(&series, y)
-            if with_du:
-                path.carry_du = total(
-                    product(path.carry_du, matrix), product(path.carry, evaluate(&series_du, y))
-                )
-            path.carry = product(path.carry, matrix)
-            if seek_pole and path.carry.WW.real <= 0:
-                path.size = -1
-            elif not memory * path.size > magnitude(path.carry.NW * path.carry.WW):
-                path.size = -1
-            elif path.size > reach:
-                reach = path.size
+            extend(path, reach, &series, &series_du if with_du else NULL)
+            influence = memory * path.size / magnitude(path.carry.NW * path.carry.WW)
+            if seek_pole:
+                path.finished = path.carry.WW.real <= 0 or influence < SIGN_SETTLED
+            else:
+                path.finished = not influence > FORGOTTEN
+            # A step's error grows no faster than |y|¹⁶, and counts only by its influence.
+            need = sixteenth_power(path.size / reach)
+            if influence < 1 and not seek_pole:
+                need *= influence
+            if need > largest_need and not path.finished:
+                largest_need = need
+        reach *= pow(largest_need, 1.0 / 16)
 
 
 cdef bytearray new_paths(const complex_t[::1] y):
@@ -247,7 +266,7 @@ cdef bytearray new_paths(const complex_t[::1] y):
     cdef Path *paths = <Path *><char *>storage
     cdef Py_ssize_t k
     for k in range(y.shape[0]):
-        paths[k] = Path(y[k], abs(y[k]), Matrix(1, 0, 0, 1), Matrix(0, 0, 0, 0))
+        paths[k] = Path(y[k], abs(y[k]), False, Matrix(1, 0, 0, 1), Matrix(0, 0, 0, 0))
     return storage
 
 

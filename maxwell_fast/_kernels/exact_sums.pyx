@@ -3,8 +3,19 @@
 
 from libc.math cimport cos, exp, sin
 
-cdef enum:
-    TERMS = 14
+
+cdef extern from "exact_sums/polynomial.h" nogil:
+    enum: TERMS "TAYLOR_TERMS"
+    void taylor_values(
+        const double *taylor,
+        double centre,
+        double radius,
+        double scale,
+        const double *m,
+        Py_ssize_t count,
+        double *out,
+    )
+
 
 cdef double NEGLIGIBLE = 45  # e-folds below the slowest exponential
 cdef double UNDERFLOW = 900  # e-folds after which no weight can lift a term above zero
@@ -18,7 +29,7 @@ cdef void expand(
     double *taylor,
 ) noexcept nogil:
     """Taylor coefficients in (m − centre)/radius, with exp(−rates[0] (centre − 1)) left out."""
-    cdef double complex term, ratio
+    cdef double complex term, ratio, square
     cdef double decay, angle, factorial = 1
     cdef Py_ssize_t k
     cdef int n
@@ -30,9 +41,11 @@ cdef void expand(
             continue
         term = weights[k] * exp(-decay) * (cos(angle) - 1j * sin(angle))
         ratio = -radius * rates[k]
-        for n in range(TERMS):
+        square = ratio * ratio
+        for n in range(0, TERMS, 2):
             taylor[n] += term.real
-            term *= ratio
+            taylor[n + 1] += (term * ratio).real
+            term *= square
     for n in range(1, TERMS):
         factorial *= n
         taylor[n] /= factorial
@@ -60,25 +73,17 @@ def exponential_sum(
     rates[0] has the least real part, and the others lie within about 45° to the right of it.
     """
     cdef double taylor[TERMS]
-    cdef double slowest = rates[0].real, centre, radius, per_radius, half_decay, x, value
+    cdef double slowest = rates[0].real, centre, radius, half_decay
     cdef Py_ssize_t i, stop, start = 0
-    cdef int n
     with nogil:
         while start < m.shape[0] and slowest * (m[start] - 1) < UNDERFLOW:
-            radius = 1 / (16 / m[start] + 2 * slowest)
-            per_radius = 1 / radius
+            # The series converges like (√2 radius/centre)ⁿ, and like (slowest · radius)ⁿ/n!.
+            radius = 1 / (6 / m[start] + slowest / 1.5)
             centre = m[start] + radius if radius >= 1 else m[start]
             stop = first_above(m, start + 1, centre + radius)
             expand(weights, rates, centre, radius, taylor)
-            # Applied twice, so that only a result that is itself subnormal meets a subnormal.
             half_decay = exp(-slowest * (centre - 1) / 2)
-            for i in range(start, stop):
-                x = (m[i] - centre) * per_radius
-                value = taylor[TERMS - 1]
-                for n in range(TERMS - 2, -1, -1):
-                    value = value * x + taylor[n]
-                value = value * half_decay * half_decay
-                out[i] = 0 if value < 0 else value
+            taylor_values(taylor, centre, radius, half_decay, &m[start], stop - start, &out[start])
             start = stop
         for i in range(start, m.shape[0]):
             out[i] = 0

@@ -1,9 +1,10 @@
 """Closed forms of the Maxwell model, for cars that all start alone.
 
 Every function broadcasts its arguments as NumPy does. R = inf means no passing, and t = inf
-the steady state.
+the steady state. The paper's approximations are kept apart, in `asymptotic`.
 """
 
+from . import asymptotic
 from ._flux import flux
 from ._scales import (
     density_relaxation_time,
@@ -29,6 +30,7 @@ __all__ = [
     "P_mv",
     "Q",
     "Q_mv",
+    "asymptotic",
     "car_velocity",
     "cluster_density",
     "cluster_velocity",

@@ -4,7 +4,8 @@ That function has poles only on the real axis, from some z₁ > 1 upwards. The c
 them all and passes just inside z₁, so its terms decay in m as fast as the sizes do.
 """
 
-from math import ceil, expm1, log, log1p, pi, tanh
+from math import ceil, expm1, log, pi, tanh
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +14,20 @@ from .._kernels.exact_characteristics import count_before_pole, deficit
 
 Complexes = NDArray[np.complex128]
 
-_SPACING = 0.135  # of the trapezoid rule, whose error is about exp(−π²/(2 spacing))
-_CLEARANCE = 5e-3  # between contour and pole, as a share of log z₁
+# The trapezoid rule's error is about exp(−π²/(2 spacing)), and more at a double pole.
+_SPACING, _JOINT_SPACING = 0.135, 0.12
 _PROBES = np.arange(1, 25)
 _POLE_PRECISION = 2e-3
-_MOST_SEARCHES = 12
+
+
+class Row(NamedTuple):
+    """One distribution over sizes: Q_m, or −∂Q_m/∂u if `joint`."""
+
+    u: float
+    rest: float
+    R: float
+    t: float
+    joint: bool
 
 
 def escape_horizon(R: float, t: float) -> float:
@@ -25,8 +35,9 @@ def escape_horizon(R: float, t: float) -> float:
     return -R * expm1(-t / R) if t > 1e-17 * R else t
 
 
-def first_pole(u: float, rest: float, R: float, t: float) -> float:
+def first_pole(row: Row) -> float:
     """A lower bound on z₁ − 1, within `_POLE_PRECISION` of it."""
+    u, rest, R, t, _ = row
     # Without passing z₁ − 1 = (u + 2/t)/(1 − u); passing moves it by less than a factor 3.
     low, width = 0.9 * (u + 2 / escape_horizon(R, t)) / rest, 1.2
     while width > _POLE_PRECISION:
@@ -38,14 +49,13 @@ def first_pole(u: float, rest: float, R: float, t: float) -> float:
     return low
 
 
-def _contour(log_pole: float) -> tuple[Complexes, Complexes]:
+def _contour(log_pole: float, clearance: float, spacing: float) -> tuple[Complexes, Complexes]:
     """log z at the nodes of the contour's upper half, and the step in log z at each."""
     # ω = tanh(½ log(z/r)) takes the outside of the circle |z| = r to a half plane, and the
     # poles into [ε, 1]. A train of sech pulses (Jacobi's dn) takes a strip to what is left.
-    clearance = _CLEARANCE * log_pole
     epsilon = tanh(clearance / 2)
     half_period = log(4 / epsilon)
-    count = ceil(half_period / _SPACING)
+    count = ceil(half_period / spacing)
     spacing = half_period / count
     along = (np.arange(count) + 0.5) * spacing + 0.25j * pi
     images = ceil(20 / half_period)
@@ -57,13 +67,12 @@ def _contour(log_pole: float) -> tuple[Complexes, Complexes]:
     return log_z, 2 * spacing * omega_slope / (1 - omega**2)
 
 
-def exponentials(
-    u: float, rest: float, R: float, t: float, joint: bool
-) -> tuple[Complexes, Complexes]:
+def exponentials(row: Row, log_pole: float, clearance: float) -> tuple[Complexes, Complexes]:
     """Weights and rates such that Re Σ weights exp(−rates (m − 1)) is Q_m − D δ_m1.
 
-    D is the density of clusters faster than u. With `joint`, it is −∂/∂u of that.
+    D is the density of clusters faster than u. For a joint row it is −∂/∂u of that. The
+    contour passes at `clearance` from log z₁, so rounding errors grow as exp(clearance · m).
     """
-    log_z, steps = _contour(log1p(first_pole(u, rest, R, t)))
-    values = deficit(-np.expm1(log_z), u, rest, R, t, joint)
-    return (-1j if joint else 1j) / pi * values * steps, log_z
+    log_z, steps = _contour(log_pole, clearance, _JOINT_SPACING if row.joint else _SPACING)
+    values = deficit(-np.expm1(log_z), *row)
+    return (-1j if row.joint else 1j) / pi * values * steps, log_z

@@ -1,8 +1,8 @@
 """Cluster sizes with no cutoff, at any time."""
 
 from collections.abc import Callable
-from functools import lru_cache, partial
-from math import inf, isinf
+from functools import cache, lru_cache, partial
+from math import inf, isinf, log1p
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,25 +11,31 @@ from .._arguments import Floats
 from .._kernels.exact_sums import exponential_sum
 from .._speeds import Speeds
 from ._clusters import clusters
-from ._contour import escape_horizon, exponentials
+from ._contour import Row, escape_horizon, exponentials, first_pole
 from ._inputs import Values, collision_numbers, common_shape, quantiles, sizes, times, weighted
 
 _CHUNK = 2**20  # sizes between chances for Ctrl-C
 _NO_PAIRS = 1e-100  # share of clusters that hold two cars, below which all count as single
 _ROWS_REMEMBERED = 1024
 
-Row = Callable[[Floats, Floats], None]
-"""Takes sizes in rising order, and writes one (u, R, t)'s densities into its second argument."""
+# Clearances between contour and pole, as shares of log z₁. The narrow one keeps the relative
+# accuracy of the tail. The joint density has a double pole, which magnifies rounding near it,
+# so its first `_HEAD` e-folds, which hold the cars, take the wide one.
+_NARROW, _WIDE, _HEAD = 5e-3, 0.15, 25
+
+Writer = Callable[[Floats, Floats], None]
+"""Takes sizes in rising order, and writes a row's densities into its second argument."""
 
 
-def _no_passing(u: float, rest: float, t: float, joint: bool, m: Floats, out: Floats) -> None:
+def _no_passing(row: Row, m: Floats, out: Floats) -> None:
     # Q_m = (1 − u) λᵐ⁻¹/(1 + t/2)², with λ = (1 − u) t/(2 + t)
-    log_ratio = -np.log1p((u + 2 / t) / rest)
+    log_ratio = -log1p((row.u + 2 / row.t) / row.rest)
     with np.errstate(over="ignore"):
-        out[:] = np.exp((m - 1) * log_ratio - 2 * np.log1p(t / 2)) * (m if joint else rest)
+        out[:] = np.exp((m - 1) * log_ratio - 2 * log1p(row.t / 2)) * (m if row.joint else row.rest)
 
 
-def _row(u: float, rest: float, R: float, t: float, joint: bool) -> Row:
+def _writer(row: Row) -> Writer:
+    u, rest, R, t, joint = row
     state = clusters(u, rest, R, t)
     total = float(state.slope if joint else state.faster)
     if isinf(R) and isinf(t):
@@ -37,25 +43,30 @@ def _row(u: float, rest: float, R: float, t: float, joint: bool) -> Row:
     if rest * min(escape_horizon(R, t), 1) < _NO_PAIRS:
         return lambda m, out: np.copyto(out, total * (m == 1))
     if isinf(R):
-        return partial(_no_passing, u, rest, t, joint)
-    weights, rates = exponentials(u, rest, R, t, joint)
-    singles = max(total + weights.real.sum(), 0.0)
+        return partial(_no_passing, row)
+    log_pole = log1p(first_pole(row))
+    terms = cache(lambda share: exponentials(row, log_pole, share * log_pole))
+    head_share = _WIDE if joint else _NARROW
 
-    def fill(m: Floats, out: Floats) -> None:
-        exponential_sum(m, weights, rates, out)
-        out[: m.searchsorted(1, side="right")] = singles
+    def write(m: Floats, out: Floats) -> None:
+        singles, head = m.searchsorted([1, 1 + _HEAD / log_pole], side="right")
+        if singles:
+            out[:singles] = max(total + terms(head_share)[0].real.sum(), 0.0)
+        for start, stop, share in (singles, head, head_share), (head, m.size, _NARROW):
+            if start < stop:
+                exponential_sum(m[start:stop], *terms(share), out[start:stop])
 
-    return fill
+    return write
 
 
-def _fill(row: Row, m: Floats, out: Floats) -> None:
+def _fill(write: Writer, m: Floats, out: Floats) -> None:
     for start in range(0, m.size, _CHUNK):
         part, target = m[start : start + _CHUNK], out[start : start + _CHUNK]
         if (part[1:] >= part[:-1]).all():
-            row(part, target)
+            write(part, target)
         else:
             order = part.argsort()
-            row(part[order], target)
+            write(part[order], target)
             target[order] = target.copy()
 
 
@@ -73,7 +84,7 @@ def size_table(m: Floats, u: Floats, rest: Floats, R: Floats, t: Floats, joint: 
         if (rows == first).all():
             rows = first
     m = np.broadcast_to(m, shape)
-    row_of = lru_cache(_ROWS_REMEMBERED)(_row)
+    writer_of = lru_cache(_ROWS_REMEMBERED)(_writer)
     for index in np.ndindex(rows.shape[:-1]):
         where = (
             *(i if n > 1 else slice(None) for i, n in zip(index, rows.shape, strict=False)),
@@ -81,7 +92,8 @@ def size_table(m: Floats, u: Floats, rest: Floats, R: Floats, t: Floats, joint: 
         )
         target = result[where]
         out = np.ascontiguousarray(target)
-        _fill(row_of(*rows[index].tolist(), joint), m[where].ravel(), out.reshape(-1))
+        write = writer_of(Row._make([*rows[index].tolist(), joint]))
+        _fill(write, m[where].ravel(), out.reshape(-1))
         if not target.flags.c_contiguous:
             target[...] = out
     return result

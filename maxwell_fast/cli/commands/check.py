@@ -1,0 +1,32 @@
+"""Solve, and compare the result with the closed forms. Exits with 1 on a mismatch."""
+
+import argparse
+
+from ..output import print_json
+from ..solve_options import add_solve_arguments, solve_from
+
+MISMATCH = 1
+# The bottom of the speed range, a slow car, the middle and a fast car.
+DEFAULT_QUANTILES = (0.0, 0.01, 0.5, 0.9)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_solve_arguments(parser)
+    parser.epilog = "Without --v, four speeds from the slowest to the 90th percentile are checked."
+
+
+def run(arguments: argparse.Namespace) -> int:
+    import numpy as np
+
+    from ..._speeds import distribution
+    from ..speed_option import speeds_from
+
+    if arguments.v is None:
+        speeds = distribution(speeds_from(arguments)).ppf(np.array(DEFAULT_QUANTILES))
+        arguments.v = np.unique(np.maximum(speeds, 0.0))
+    report = solve_from(arguments).check()
+    if arguments.json:
+        print_json(report.to_dict())
+    else:
+        print(report)
+    return 0 if report.ok else MISMATCH
