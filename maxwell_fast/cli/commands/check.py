@@ -18,13 +18,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     import numpy as np
 
+    from ..._check import check
     from ..._speeds import distribution
     from ..speed_option import speeds_from
 
     if arguments.v is None:
         speeds = distribution(speeds_from(arguments)).ppf(np.array(DEFAULT_QUANTILES))
         arguments.v = np.unique(np.maximum(speeds, 0.0))
-    report = solve_from(arguments).check()
+    report = check(solve_from(arguments))
     if arguments.json:
         print_json(report.to_dict())
     else:
