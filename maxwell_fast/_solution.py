@@ -1,11 +1,17 @@
 """The result of a solve."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._arguments import Floats
+from ._files import FilePath
+from ._summary import summary
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,8 @@ class Solution:
 
     Times and speeds are in the order asked. The fields about speed are None without `v`.
     """
+
+    model: ClassVar[str] = "maxwell"
 
     R: float
     tol: float
@@ -65,3 +73,43 @@ class Solution:
         if self.initial is None:
             return 1.0
         return float(self.initial @ np.arange(1, self.initial.size + 1))
+
+    def __repr__(self) -> str:
+        return summary(self)
+
+    def __init_subclass__(cls) -> None:
+        # Without a __repr__ of its own, a dataclass gets one that prints every array.
+        cls.__repr__ = cls.__repr__  # type: ignore[method-assign]
+
+    def check(self) -> Any:
+        """The errors of this result against the closed forms of the Maxwell model."""
+        from ._check import check
+
+        return check(self)
+
+    def plot(self, path: FilePath | None = None) -> "Figure":
+        """Draws sizes, relaxation and the size–speed map, and saves them if `path` is given."""
+        from ._plots import plot
+
+        return plot(self, path)
+
+    def save(self, path: FilePath) -> None:
+        """Writes an .npz file, under exactly this name, that `mf.load` reads back."""
+        from ._save import save
+
+        save(self, path)
+
+    def to_csv(self, path: FilePath, table: str | None = None) -> None:
+        """Writes one long table: "totals" (t), "sizes" (t, m), "speeds" (t, v) or "joint".
+
+        The default is "joint", over (t, v, m), for a result with `v`, and else "sizes".
+        """
+        from ._export import to_csv
+
+        to_csv(self, path, table)
+
+    def to_xarray(self) -> Any:
+        """An `xarray.Dataset` over t, v and m that shares this result's arrays."""
+        from ._export import to_xarray
+
+        return to_xarray(self)

@@ -2,19 +2,22 @@
 
 import argparse
 import math
-from typing import Any
 
 import maxwell_fast
 
 from .._solution import Solution
 from .speed_option import add_speeds_argument, speeds_from
 
+DEFAULT_TOL = 1e-6
 
-def add_solve_arguments(parser: argparse.ArgumentParser, *, many_R: bool = False) -> None:
+
+def add_solve_arguments(parser: argparse.ArgumentParser, *, grid: bool = False) -> None:
+    """With `grid`, --R, --speeds, --max-size and --tol each take several values."""
+    several = "+" if grid else None
     parser.add_argument(
         "--R",
         type=float,
-        nargs="+" if many_R else None,
+        nargs=several,
         required=True,
         help="time to pass over time between collisions; inf forbids passing",
     )
@@ -26,27 +29,27 @@ def add_solve_arguments(parser: argparse.ArgumentParser, *, many_R: bool = False
         help="times to report (default: inf, the steady state)",
     )
     parser.add_argument("--v", type=float, nargs="+", help="speeds at which to resolve the sizes")
-    add_speeds_argument(parser)
+    add_speeds_argument(parser, nargs=several)
     parser.add_argument(
         "--max-size",
         type=float,
+        nargs=several,
         metavar="M",
         help="largest platoon to report (default: enough for all but TOL of the cars)",
     )
     parser.add_argument(
         "--tol",
         type=float,
-        default=1e-6,
-        help="share of cars that may be put in the wrong size (default: %(default)g)",
+        nargs=several,
+        default=[DEFAULT_TOL] if grid else DEFAULT_TOL,
+        help=f"share of cars that may be put in the wrong size (default: {DEFAULT_TOL:g})",
     )
-    parser.add_argument("--threads", type=int, help="threads to use (default: one a core)")
-
-
-def solve_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The options as the arguments of `mf.solve`."""
-    names = ("R", "t", "v", "max_size", "tol", "threads")
-    return {name: getattr(arguments, name) for name in names} | {"speeds": speeds_from(arguments)}
+    threads = "threads for each case (default: 1)" if grid else "threads (default: one a core)"
+    parser.add_argument("--threads", type=int, default=1 if grid else None, help=threads)
 
 
 def solve_from(arguments: argparse.Namespace) -> Solution:
-    return maxwell_fast.solve(**solve_keywords(arguments), progress=True)
+    keywords = {name: getattr(arguments, name) for name in ("v", "max_size", "tol", "threads")}
+    return maxwell_fast.solve(
+        arguments.R, arguments.t, speeds=speeds_from(arguments), progress=True, **keywords
+    )

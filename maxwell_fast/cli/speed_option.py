@@ -13,9 +13,10 @@ from .._speeds import Speeds
 EXAMPLE = "gamma:3 or norm:loc=30,scale=4"
 
 
-def add_speeds_argument(parser: argparse.ArgumentParser) -> None:
+def add_speeds_argument(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
     parser.add_argument(
         "--speeds",
+        nargs=nargs,
         metavar="NAME:PARAMETERS",
         help=f"intrinsic speeds as a scipy.stats distribution, such as {EXAMPLE} "
         "(default: uniform on [0, 1])",

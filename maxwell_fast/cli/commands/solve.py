@@ -1,0 +1,53 @@
+"""Solve the Maxwell model for platoon sizes over time."""
+
+import argparse
+import math
+import os
+
+from ..._export import TABLE_AXES, table_axes
+from ..._fields import arrays_of
+from ..._figures import figure_format
+from ..._files import require_writable
+from ..._summary import as_record, summary
+from ..output import print_json
+from ..solve_options import add_solve_arguments, solve_from
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_solve_arguments(parser)
+    parser.add_argument("--plot", metavar="FILE", help="draw the result (.png, .svg or .pdf)")
+    parser.add_argument("--save", metavar="FILE", help="keep the result as .npz, for mf.load")
+    parser.add_argument("--csv", metavar="FILE", help="write a table of the result")
+    parser.add_argument(
+        "--table", choices=TABLE_AXES, help="what --csv holds (default: sizes, or joint with --v)"
+    )
+
+
+def _refuse_bad_outputs(arguments: argparse.Namespace) -> None:
+    """Fails before the solve, which may be long, and not after it."""
+    paths = [path for path in (arguments.save, arguments.csv, arguments.plot) if path is not None]
+    for path in paths:
+        require_writable(path)
+    if len(set(map(os.path.realpath, paths))) < len(paths):
+        raise ValueError("--save, --csv and --plot must name different files")
+    if arguments.plot is not None:
+        figure_format(arguments.plot)
+    if arguments.table and arguments.csv is None:
+        raise ValueError("--table needs --csv FILE")
+    table_axes(arguments.table, has_speeds=arguments.v is not None)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    _refuse_bad_outputs(arguments)
+    solution = solve_from(arguments)
+    if arguments.save is not None:
+        solution.save(arguments.save)
+    if arguments.csv is not None:
+        solution.to_csv(arguments.csv, arguments.table)
+    if arguments.plot is not None:
+        solution.plot(arguments.plot)
+    if arguments.json:
+        print_json(as_record(solution) | arrays_of(solution))
+    else:
+        print(summary(solution, most_rows=math.inf))
+    return 0

@@ -1,0 +1,54 @@
+from math import inf
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import maxwell_fast as mf
+
+
+def test_the_repr_is_a_short_table(any_result):
+    title, header, *rows = repr(any_result).splitlines()
+    assert title.lower().startswith(any_result.model)
+    assert "nan" not in title
+    column = header.split().index("cluster_density")
+    assert_allclose([float(r.split()[column]) for r in rows], any_result.cluster_density, rtol=1e-4)
+
+
+def test_the_repr_of_many_times_shows_both_ends():
+    rows = repr(mf.solve(1, np.arange(500))).splitlines()[2:]
+    assert [row.split()[0] for row in rows[::6]] == ["0", "...", "499"]
+
+
+def test_only_the_papers_problem_gets_exact_curves(any_result):
+    expected = any_result.model == "maxwell" and any_result.initial is None
+    for axes in any_result.plot().axes[:2]:
+        assert ("exact" in axes.get_legend_handles_labels()[1]) == expected
+
+
+def test_the_dots_lie_on_the_exact_curves(plain):
+    sizes, relaxation = plain.plot().axes[:2]
+    for dots, curve in zip(sizes.lines[:3], sizes.lines[3:], strict=True):
+        assert_allclose(*(np.nan_to_num(line.get_ydata()) for line in (dots, curve)), atol=3e-6)
+    dots, steady, curve = relaxation.lines
+    assert_allclose(dots.get_ydata(), np.interp(dots.get_xdata(), *curve.get_data()), rtol=1e-3)
+    assert steady.get_ydata()[0] == pytest.approx(2 / (1 + 21**0.5), rel=1e-5)
+
+
+def test_the_map_shows_the_latest_time_by_rising_speed(by_speed):
+    cells = by_speed.plot().axes[2].collections[0].get_array()
+    assert_allclose(cells[:, 0], mf.exact.P_mv(1, [0.1, 0.3, 0.6], 3, 2), atol=3e-6)
+
+
+@pytest.mark.filterwarnings("ignore::maxwell_fast.OverflowWarning")
+@pytest.mark.parametrize(
+    "request_",
+    [
+        {"R": 1e-12, "t": 0, "max_size": 1, "v": 0},
+        {"R": inf, "t": inf, "max_size": 5},
+        {"R": 2, "t": [0, 1], "initial": [0], "v": [3, inf]},
+    ],
+)
+def test_degenerate_results_draw_without_a_warning(request_, tmp_path):
+    mf.solve(**request_).plot(tmp_path / "plot.png")
+    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
