@@ -1,0 +1,90 @@
+"""Solve every combination of the values given for --R, --speeds, --max-size and --tol."""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+from ..._export import spreadsheet_text, write_csv
+from ..._files import require_writable
+from ..._optional import require
+from ..._summary import as_record, totals
+from ..._sweep import Outcome, SweepWarning, sweep
+from ..._sweep_cases import Case, expand
+from ..._text import table
+from ..output import print_json
+from ..solve_options import add_solve_arguments
+from ..speed_option import parse_speeds
+
+SOME_FAILED = 1
+CONNECT_SECONDS = 10
+COLUMNS = ("t", "cluster_density", "mean_size", "follower_share", "overflow")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_solve_arguments(parser, grid=True)
+    parser.add_argument("--folder", help="save each case here; a second run solves only the rest")
+    parser.add_argument("--csv", metavar="FILE", help="write one row for each case and time")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, help="cases at once (default: one a core)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.csv is not None:
+        require_writable(arguments.csv)
+    axes = {name: getattr(arguments, name) for name in ("R", "speeds", "max_size", "tol")}
+    labels = expand({name: values for name, values in axes.items() if values})
+    outcomes = _solve(labels, arguments)
+
+    header = [*labels[0], *COLUMNS, "status"]
+    rows = list(_rows(labels, outcomes))
+    if arguments.json:
+        print_json({"cases": list(map(_record, labels, outcomes))})
+    else:
+        print(table(header, rows))
+    failed = [pair for pair in zip(labels, outcomes, strict=True) if pair[1].error is not None]
+    for label, outcome in failed:
+        case = ", ".join(f"{name} = {value}" for name, value in label.items())
+        print(f"maxwell-fast: the case {case} {outcome.status}", file=sys.stderr)
+    if arguments.csv is not None:
+        cells = ([spreadsheet_text(x) if isinstance(x, str) else x for x in row] for row in rows)
+        write_csv(arguments.csv, header, cells)
+    return SOME_FAILED if failed else 0
+
+
+def _solve(labels: list[Case], arguments: argparse.Namespace) -> list[Outcome]:
+    speeds = {text: parse_speeds(text) for text in arguments.speeds or ()}
+    cases = [case | {"speeds": speeds.get(case.get("speeds"))} for case in labels]
+    options = {
+        name: getattr(arguments, name) for name in ("t", "v", "threads", "workers", "folder")
+    }
+    with _client(arguments.scheduler) as client, warnings.catch_warnings():
+        # Every failure gets a line of its own.
+        warnings.filterwarnings("ignore", r"\d+ of \d+ cases failed", SweepWarning)
+        return sweep(cases, executor=client, progress=True, **options)
+
+
+def _client(scheduler: str | None) -> AbstractContextManager[Any]:
+    if scheduler is None:
+        return nullcontext()
+    return require("distributed", "--scheduler").Client(scheduler, timeout=CONNECT_SECONDS)
+
+
+def _rows(labels: list[Case], outcomes: list[Outcome]) -> Iterator[list[Any]]:
+    for label, outcome in zip(labels, outcomes, strict=True):
+        if outcome.solution is None:
+            yield [*label.values(), *[""] * len(COLUMNS), "failed"]
+            continue
+        columns = totals(outcome.solution)
+        for figures in zip(*(columns[name].tolist() for name in COLUMNS), strict=True):
+            yield [*label.values(), *figures, outcome.status]
+
+
+def _record(label: Case, outcome: Outcome) -> dict[str, Any]:
+    if outcome.solution is None:
+        return label | {"status": "failed", "error": str(outcome.error)}
+    file = outcome.file and str(outcome.file)
+    return label | {"status": outcome.status, "file": file} | as_record(outcome.solution)
