@@ -13,6 +13,8 @@ from ._summary import summary
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ._check_report import CheckReport
+
 
 @dataclass(frozen=True)
 class Stats:
@@ -81,10 +83,12 @@ class Solution:
         # Without a __repr__ of its own, a dataclass gets one that prints every array.
         cls.__repr__ = cls.__repr__  # type: ignore[method-assign]
 
-    def check(self) -> Any:
+    def check(self) -> "CheckReport":
         """The errors of this result against the closed forms of the Maxwell model."""
         from ._check import check
 
+        if self.model != Solution.model:
+            raise ValueError(f"check() knows only the Maxwell model, not a {self.model} result")
         return check(self)
 
     def plot(self, path: FilePath | None = None) -> "Figure":

@@ -173,8 +173,8 @@ def _integrate(
     first_step = rtol * min(R, 1 / (drivers[0] or 1))
     with warnings.catch_warnings(action="ignore", category=ODEintWarning):
         y, report = odeint(
-            rates, first.ravel(), np.r_[0, times], Dfun=jacobian, ml=0, mu=1,
-            rtol=rtol, atol=np.tile(atol, len(first)), h0=first_step, mxstep=_MOST_STEPS, full_output=True,
+            rates, first.ravel(), np.r_[0, times], Dfun=jacobian, ml=0, mu=1, full_output=True,
+            rtol=rtol, atol=np.tile(atol, len(first)), h0=first_step, mxstep=_MOST_STEPS,
         )  # fmt: skip
     if (times[-1] and "successful" not in report["message"]) or not np.isfinite(y).all():
         raise RuntimeError(f"the reference solver failed, so try mf.solve: {report['message']}")

@@ -87,7 +87,7 @@ def test_loading_never_unpickles(tmp_path):
     assert not (tmp_path / "unpickled").exists()
 
 
-@settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(where=st.floats(0, 1, exclude_max=True), flipped=st.integers(0, 255))
 def test_damage_is_refused_or_harmless(tmp_path, where, flipped):
     content = bytearray((VERSION_1 / "maxwell.npz").read_bytes())

@@ -20,6 +20,14 @@ def test_the_repr_of_many_times_shows_both_ends():
     assert [row.split()[0] for row in rows[::6]] == ["0", "...", "499"]
 
 
+def test_check_is_for_the_maxwell_model(any_result):
+    if any_result.model == "maxwell":
+        assert any_result.check().ok
+    else:
+        with pytest.raises(ValueError, match="only the Maxwell model"):
+            any_result.check()
+
+
 def test_only_the_papers_problem_gets_exact_curves(any_result):
     expected = any_result.model == "maxwell" and any_result.initial is None
     for axes in any_result.plot().axes[:2]:
