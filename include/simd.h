@@ -56,6 +56,7 @@ typedef struct {
 typedef struct {
     ptrdiff_t capacity, prepared;
     double *memory;
+    double tol; /* the share of cars that may be misplaced; a small one takes extra care */
 } mf_plan;
 
 typedef struct {

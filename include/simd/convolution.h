@@ -2,18 +2,40 @@
  *
  * Slot k holds size k + 1, so term k of a product of slots belongs in slot k + 1.
  */
-enum { DIRECT_SIZES = 24, BLOCK = 8 };
+enum { DIRECT_SIZES = 24, BLOCK = 8, HEAD = 32 };
 
 INLINE double pair_weight(const mf_equation *e) { return e->x == e->partner ? 0.5 : 1.0; }
 
-static void load_polynomial(const double *x, ptrdiff_t sizes, cvec *to, ptrdiff_t n) {
+/* The transform's round-off is set by its largest terms, the first HEAD sizes, and it falls on the
+ * whole tail. When that matters they are left out of it, and their products are added here. */
+static void add_head_terms(mf_equation *e, double *gain) {
+    const double *a = e->partner, *x = e->x;
+    ptrdiff_t kept = e->sizes - 1, k = 2 * HEAD;
+    double weight = pair_weight(e), larger_x = 0, larger_a = 0;
+    for (int i = 0; i < HEAD; i++) {
+        for (int j = 0; j < HEAD; j++) gain[1 + i + j] += weight * a[i] * x[j];
+        for (int j = HEAD; i + j < k; j++) gain[1 + i + j] += weight * (a[i] * x[j] + x[i] * a[j]);
+        larger_x += x[kept - i], larger_a += a[kept - i];
+        e->spill[0] += weight * (a[i] * larger_x + x[i] * larger_a);
+    }
+    for (; k < kept; k += WIDTH) {
+        vec sum[4] = {{0}};
+        UNROLLED for (int i = 0; i < HEAD; i++) sum[i % 4] += a[i] * load(x + k - i);
+        if (a != x) UNROLLED for (int i = 0; i < HEAD; i++) sum[i % 4] += x[i] * load(a + k - i);
+        store(gain + 1 + k, load(gain + 1 + k) + ((sum[0] + sum[1]) + (sum[2] + sum[3])));
+    }
+}
+
+static void load_polynomial(const double *x, ptrdiff_t sizes, cvec *to, ptrdiff_t n, int head_apart) {
     ptrdiff_t i = 0;
+    for (; head_apart && i < HEAD; i += WIDTH) *to++ = (cvec){splat(0), splat(0)};
     for (; i + WIDTH <= sizes; i += WIDTH) *to++ = (cvec){load(x + i), splat(0)};
     if (i < sizes) *to++ = (cvec){keep_before(load(x + i), i, sizes), splat(0)}, i += WIDTH;
     for (; i < n; i += WIDTH) *to++ = (cvec){splat(0), splat(0)};
 }
 
-static void store_product(const cvec *from, ptrdiff_t n, mf_equation *e, double *gain) {
+static void store_product(const cvec *from, ptrdiff_t n, mf_equation *e, double *gain,
+                          int head_apart) {
     ptrdiff_t i = 0, kept = e->sizes - 1;
     double scale = pair_weight(e) / n;
     vec spill = splat(0);
@@ -26,6 +48,7 @@ static void store_product(const cvec *from, ptrdiff_t n, mf_equation *e, double 
     spill -= keep_before(from->re, i, kept);
     for (; i < n; i += WIDTH, from++) spill += from->re + from->im;
     e->spill[0] = scale * lane_sum(spill);
+    if (head_apart) add_head_terms(e, gain);
 }
 
 static void single_direct(mf_equation *e, double *gain) {
@@ -58,11 +81,13 @@ static void single_convolve(mf_plan *plan, mf_equation *e, double *gain, mf_equa
     plan_parts parts = parts_of(plan);
     int own_partner = e->x == e->partner;
     mf_equation *product = own_partner ? follower : e;
-    load_polynomial(e->partner, e->sizes, parts.a, n);
-    if (product) load_polynomial(product->x, e->sizes, parts.b, n);
+    if (!own_partner) follower_gain = gain;
+    int apart = e->sizes > 16 * HEAD && plan->tol < 1e-12 * e->sizes;
+    load_polynomial(e->partner, e->sizes, parts.a, n, apart);
+    if (product) load_polynomial(product->x, e->sizes, parts.b, n, apart);
     multiply_node(&parts, 0, n / WIDTH, 1, (own_partner ? SQUARE : 0) | (product ? PRODUCT : 0));
-    if (own_partner) store_product(parts.a, n, e, gain);
-    if (product) store_product(parts.b, n, product, own_partner ? follower_gain : gain);
+    if (own_partner) store_product(parts.a, n, e, gain, apart);
+    if (product) store_product(parts.b, n, product, follower_gain, apart);
 }
 
 /* BLOCK terms at a time, so that the sums hide each other's latency. */

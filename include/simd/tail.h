@@ -57,18 +57,24 @@ static void OP(resize)(const double *vector, ptrdiff_t sizes, double *resized, p
     ((real *)overflow)[0] = clusters, ((real *)overflow)[1] = excess;
 }
 
-/* Runs the tail backwards over the end of the range. It is taken to be as far off as that is. */
+/* The last eighth of the range should continue the two before it geometrically. What does not falls
+ * off fast, so the overflow bin holds about as many such clusters again, and theta is off by their
+ * share. A plain step between range and tail counts for less: it is mostly the error of earlier
+ * steps, which a longer range would not cure. */
 static void OP(tail_error)(const double *vector, ptrdiff_t sizes, double *cars) {
     const real *x = (const real *)vector;
+    ptrdiff_t width = sizes / 8;
     real decay = OP(tail_decay)(x[sizes], x[sizes + 1]), growth = 1 / (1 - decay);
-    real expected = decay * x[sizes], misfit = ZERO, held = ZERO;
-    for (ptrdiff_t i = sizes - 1; i >= sizes - 1 - sizes / 16; i--) {
-        expected *= growth;
-        misfit += ABS(x[i] - expected);
-        held += ABS(x[i]);
+    real first = ZERO, second = ZERO, last = ZERO, tail = ZERO, expected = decay * x[sizes];
+    for (ptrdiff_t i = sizes - 1; i >= sizes - width; i--) {
+        first += x[i - 2 * width], second += x[i - width], last += x[i];
+        tail += expected *= growth;
     }
-    SET(cars, IF_LESS(misfit, held, misfit / held, ONE) *
-               ABS((double)sizes * x[sizes] + x[sizes + 1]));
+    real misfit = 0.05 * ABS(last - tail);
+    expected = decay * x[sizes] * (second / first) * (second / tail);
+    for (ptrdiff_t i = sizes - 1; i >= sizes - width; i--) misfit += ABS(x[i] - (expected *= growth));
+    SET(cars, IF_LESS(misfit, x[sizes], misfit / x[sizes], ONE) *
+                  ABS((double)sizes * x[sizes] + x[sizes + 1]));
 }
 
 static void OP(mend_overflow)(double *vector, ptrdiff_t sizes) {

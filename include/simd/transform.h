@@ -41,7 +41,7 @@ static int reserve_plan(mf_plan *plan, ptrdiff_t sizes) {
     if (n <= plan->capacity) return 0;
     if (posix_memalign(&memory, 64, sizeof(double) * (6 * n + 80 + 4 * n / WIDTH))) return -1;
     free(plan->memory);
-    *plan = (mf_plan){.capacity = n, .memory = memory};
+    plan->capacity = n, plan->prepared = 0, plan->memory = memory;
     return 0;
 }
 

@@ -21,7 +21,8 @@ cdef enum:
     MOST_REJECTIONS_IN_A_ROW = 200
     MOST_STEPS = 1000000
 
-cdef double SAFETY = 0.85, MOST_GROWTH = 10, MOST_SHRINKAGE = 0.05
+# AIM is the error, as a share of what is allowed, that the next step is sized for.
+cdef double AIM = 0.6, MOST_GROWTH = 10, MOST_SHRINKAGE = 0.05
 
 # Row n weighs the first n columns: to order n, and to that less order n - 1.
 cdef double RESULT_WEIGHTS[COLUMNS + 1][COLUMNS]
@@ -120,25 +121,35 @@ cdef inline double cost(int order) noexcept nogil:
     return order * (order + 1.0) + 2
 
 
-cdef inline double growth_for(const Attempt *attempt, int order) noexcept nogil:
-    if not attempt.errors[order] < INFINITY:
-        return MOST_SHRINKAGE
-    return max(MOST_SHRINKAGE, SAFETY * pow(attempt.errors[order] + 1e-100, -1.0 / order))
+cdef inline double limited(const Attempt *attempt, double growth) noexcept nogil:
+    cdef double most = MOST_GROWTH if attempt.errors[attempt.order] <= 1 else 0.7
+    return attempt.step * max(MOST_SHRINKAGE, min(growth, most))
+
+
+cdef inline double growth_for(double error, int order) noexcept nogil:
+    """Below the last column, aiming too far only costs one more; at the last it costs the step."""
+    cdef double aim = AIM if order < COLUMNS else AIM / 2
+    return pow(aim / (error + 1e-100), 1.0 / order)
 
 
 cdef double next_step(const Attempt *attempt) noexcept nogil:
     """The step of the order that covers the most time for its cost."""
     cdef int order = attempt.order
-    cdef bint accurate = attempt.errors[order] <= 1
-    cdef double growth = growth_for(attempt, order)
-    cdef double lower = growth_for(attempt, order - 1) if order > 2 else 0
-    if not accurate:
-        return attempt.step * min(max(growth, lower), 0.7)
-    if lower / cost(order - 1) > 1.1 * growth / cost(order):
-        growth = lower
-    elif order < COLUMNS - 1 and growth / cost(order) > 1.1 * lower / cost(order - 1):
-        growth *= cost(order + 1) / cost(order)
-    return attempt.step * min(growth, MOST_GROWTH)
+    cdef double error = attempt.errors[order]
+    if not error < INFINITY:
+        return attempt.step * MOST_SHRINKAGE
+    cdef double growth = growth_for(error, order), other
+    if order > 2:
+        other = growth_for(attempt.errors[order - 1], order - 1)
+        if other / cost(order - 1) > growth / cost(order):
+            return limited(attempt, other)
+        if order == COLUMNS:
+            return limited(attempt, growth)
+        other = growth_for(error * error / attempt.errors[order - 1], order + 1)
+        if other / cost(order + 1) < growth / cost(order):
+            return limited(attempt, growth)
+        return limited(attempt, min(other, growth * 2))
+    return limited(attempt, growth * 2)
 
 
 cdef int begin_step(Integrator *integrator, System *system, Attempt *attempt) noexcept nogil:

@@ -19,8 +19,9 @@ cdef struct Row:
     Py_ssize_t sizes
     # The stepped range grows no further, whatever the error of its tail.
     Py_ssize_t most_sizes
-    double tol
+    double tol, step_tol
     double car_density[MF_MAX_LANES]
+    double slower_drivers[MF_MAX_LANES]
     # The lane with the largest error in the last step tried.
     int worst_lane
     mf_equation equations[2]

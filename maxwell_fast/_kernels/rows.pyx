@@ -9,7 +9,7 @@ With n = Σ Q_m, C the density of slower clusters and ρ that of cars:
 A row carries its own C, so rows share nothing and each takes its own steps.
 """
 
-from libc.math cimport INFINITY, log
+from libc.math cimport INFINITY, log, pow
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
@@ -21,11 +21,11 @@ from .status cimport NEGATIVE, NO_MEMORY, OK
 cdef enum:
     SHORTEST_RANGE = 16
 
-# Shares of tol: for the error estimate of one step, for the geometric tail, and for what is
-# too little to tell from round-off.
-cdef double STEP_SHARE = 0.1, TAIL_SHARE = 2, NEGLIGIBLE_SHARE = 0.01
+# The error allowed to one step is STEP_SHARE·tol^(9/8), and to the geometric tail TAIL_SHARE·tol.
+# NEGLIGIBLE_SHARE of the first is too little to tell from round-off.
+cdef double STEP_SHARE = 0.7, TAIL_SHARE = 2, NEGLIGIBLE_SHARE = 0.01
 # Collisions stay explicit while a cluster has fewer than this many in a step.
-cdef double EXPLICIT_COLLISIONS = 2
+cdef double EXPLICIT_COLLISIONS = 0.5
 
 
 cdef inline double *slower(const Row *row, const double *y) noexcept nogil:
@@ -51,7 +51,7 @@ cdef void rates(System *system, const double *y, double *out) noexcept nogil:
     cdef mf_equation *faster = &row.equations[<int>Q]
     cdef mf_equation *derivative = &row.equations[<int>D] if row.vectors > 1 else NULL
     cdef int vector, lane
-    cdef double C, slower_drivers
+    cdef double C
     bind_equations(row, y)
     row.ops.convolve(&row.plan, faster, out, derivative, vector_of(row, out, D))
     for vector in range(row.vectors):
@@ -59,14 +59,15 @@ cdef void rates(System *system, const double *y, double *out) noexcept nogil:
     if derivative != NULL:
         for lane in range(row.ops.lanes):
             C = faster.catching[lane]
-            slower_drivers = row.car_density[lane] - faster.drivers[lane]
-            slower(row, out)[lane] = (slower_drivers - C) * faster.passing[lane] - C * C / 2
+            slower(row, out)[lane] = (
+                (row.slower_drivers[lane] - C) * faster.passing[lane] - C * C / 2
+            )
 
 
 cdef void prepare(System *system, double step) noexcept nogil:
     cdef Row *row = <Row *>system
     cdef double negligible[MF_MAX_LANES]
-    cdef double clusters, allowed = STEP_SHARE * row.tol
+    cdef double clusters, allowed = row.step_tol
     cdef const mf_equation *equation
     cdef bint collisions = False
     cdef int vector, lane
@@ -145,6 +146,7 @@ cdef int review(System *system, double *proposed) noexcept nogil:
     """Lengthens the range when the tail beyond it is no longer geometric enough."""
     cdef Row *row = <Row *>system
     cdef double misplaced[MF_MAX_LANES]
+    cdef double tail_scale = TAIL_SHARE * row.tol / row.step_tol
     cdef int vector, lane
     for vector in range(row.vectors):
         row.ops.mend_overflow(vector_of(row, proposed, vector), row.sizes)
@@ -152,7 +154,7 @@ cdef int review(System *system, double *proposed) noexcept nogil:
             continue
         row.ops.tail_error(vector_of(row, proposed, vector), row.sizes, misplaced)
         for lane in range(row.ops.lanes):
-            if misplaced[lane] > TAIL_SHARE * row.allowed_cars[vector][lane]:
+            if misplaced[lane] > tail_scale * row.allowed_cars[vector][lane]:
                 return resize_row(row, min(range_for(row.sizes + 1), row.most_sizes)) or REDO
     return OK
 
@@ -165,13 +167,16 @@ cdef void define_row(
     row.ops = simd.packed if packed else simd.single
     row.vectors = vectors
     row.most_sizes = most_sizes
-    row.tol = tol
+    row.tol = row.plan.tol = tol
+    # A tighter tol takes more steps, about as its eighth root, and their errors add up.
+    row.step_tol = STEP_SHARE * tol * pow(tol, 0.125)
 
 
 cdef void define_lane(
     Row *row, int lane, double R, double car_density, double quantile
 ) noexcept nogil:
     row.car_density[lane] = car_density
+    row.slower_drivers[lane] = car_density * quantile
     row.equations[<int>Q].passing[lane] = row.equations[<int>D].passing[lane] = 1 / R
     row.equations[<int>Q].drivers[lane] = car_density * (1 - quantile)
     row.equations[<int>D].drivers[lane] = car_density

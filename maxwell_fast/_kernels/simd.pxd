@@ -30,6 +30,7 @@ cdef extern from "simd.h" nogil:
     ctypedef struct mf_plan:
         Py_ssize_t capacity
         double *memory
+        double tol
 
     ctypedef struct mf_size_ops:
         int lanes

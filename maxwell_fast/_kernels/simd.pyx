@@ -40,7 +40,7 @@ def select(name):
     current = mf_simd_available(available().index(name))
 
 
-def convolve(const double[::1] x, double[::1] gain, Py_ssize_t repeats=1):
+def convolve(const double[::1] x, double[::1] gain, double tol=1e-6, Py_ssize_t repeats=1):
     """Writes ½ Σ x_i x_j to `gain` and returns its sum above the range; for tests and timing."""
     cdef Py_ssize_t sizes = x.shape[0], slots = mf_slots(sizes)
     cdef Buffer space = Buffer(NULL, 0)
@@ -49,6 +49,7 @@ def convolve(const double[::1] x, double[::1] gain, Py_ssize_t repeats=1):
     if sizes == 0 or gain.shape[0] != sizes or repeats < 1:
         raise ValueError("x and gain must have one length, and repeats must be positive")
     memset(&plan, 0, sizeof(plan))
+    plan.tol = tol
     try:
         if reserve(&space, 2 * slots) or current.reserve_plan(&plan, sizes):
             raise MemoryError

@@ -4,6 +4,9 @@ cdef enum Status:
     NO_MEMORY = -2
     STALLED = -3
     NEGATIVE = -4
+    BAD_ARGUMENT = -5
+    BUSY = -6
+    OVERFLOWED = -7
 
 
 cdef inline const char *describe(int status) noexcept nogil:
@@ -16,4 +19,10 @@ cdef inline const char *describe(int status) noexcept nogil:
                 "neither huge nor tiny")
     if status == NEGATIVE:
         return "densities went negative by more than tol allows; try a tighter tol"
-    return "no error"
+    if status == BAD_ARGUMENT:
+        return "an argument is not valid"
+    if status == BUSY:
+        return "the stepper is in use by another call"
+    if status == OVERFLOWED:
+        return "too many cars are in clusters above max_size"
+    return "no error" if status == OK else "unknown status"
