@@ -1,0 +1,97 @@
+"""A speed distribution made from measured speeds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._arguments import Floats
+
+_MOST_SPEEDS = 400
+_WIDEST_ROUNDING = 0.05
+"""How far to either side a speed is spread at most, as a share of the median."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MeasuredSpeeds:
+    """A histogram: `share[k]` of the cars drive at `speed[k]`, between `lower[k]` and `upper[k]`.
+
+    The model ranks cars by speed, so tied speeds are spread evenly over their cell.
+    """
+
+    speed: Floats
+    share: Floats
+    lower: Floats
+    upper: Floats
+
+    def _cumulative(self) -> Floats:
+        cumulative = np.concatenate([[0.0], np.cumsum(self.share)])
+        return cumulative / cumulative[-1]
+
+    def _knots(self) -> tuple[Floats, Floats]:
+        edges = np.column_stack([self.lower, self.upper]).ravel()
+        return edges, np.repeat(self._cumulative(), 2)[1:-1]
+
+    def cdf(self, v: ArrayLike) -> Floats:
+        return np.interp(np.asarray(v, dtype=float), *self._knots())
+
+    def ppf(self, u: ArrayLike) -> Floats:
+        edges, quantiles = self._knots()
+        return np.interp(np.asarray(u, dtype=float), quantiles, edges, left=np.nan, right=np.nan)
+
+    def pdf(self, v: ArrayLike) -> Floats:
+        v = np.asarray(v, dtype=float)
+        cell = np.minimum(np.searchsorted(self.upper, v), self.speed.size - 1)
+        inside = (self.lower[cell] <= v) & (v <= self.upper[cell])
+        return inside * (self.share / (self.upper - self.lower))[cell]
+
+    def mean(self) -> float:
+        return float(self.share @ self.speed)
+
+    def mean_difference(self) -> float:
+        """u₀ = E|v − v′| = 2 ∫ F (1 − F) dv.
+
+        Taken on the speeds as recorded: that is right to second order in the rounding, and
+        spreading them would count the rounding twice.
+        """
+        below = self._cumulative()[1:-1]
+        return float(2 * (below * (1 - below)) @ np.diff(self.speed))
+
+    def intrinsic(self, R: float) -> "MeasuredSpeeds":
+        """The speeds that drivers want, if these are the speeds of a steady state at `R`."""
+        # The share of cars above quantile u is g = (1 − u)/√(1 + 2Ru); this is its inverse.
+        g = 1 - self._cumulative()
+        u = (1 - g**2) / (1 + R * g**2 + g * np.sqrt(1 + 2 * R + (R * g) ** 2))
+        return MeasuredSpeeds(self.speed, np.diff(u), self.lower, self.upper)
+
+    def __repr__(self) -> str:
+        low, high = self.ppf([0.15, 0.85])
+        return f"MeasuredSpeeds(mean={self.mean():.4g}, p15={low:.4g}, p85={high:.4g})"
+
+
+def _pooled(key: Floats, speed: Floats, weight: Floats) -> tuple[Floats, Floats, NDArray[np.intp]]:
+    """Mean speed and total weight for each distinct key, and one index for each."""
+    _, first, group = np.unique(key, return_index=True, return_inverse=True)
+    total = np.bincount(group, weight).astype(float)
+    return np.bincount(group, weight * speed) / total, total, first
+
+
+def measured_speeds(speed: Floats, weight: Floats, widths: Floats | None = None) -> MeasuredSpeeds:
+    """The distribution of `speed` under positive weights; `widths` are those of speed classes."""
+    distinct, total, first = _pooled(speed.round(6), speed, weight)
+    if widths is not None:
+        reach = widths[first] / 2
+    else:
+        if distinct.size > _MOST_SPEEDS:
+            # Unrounded speeds would give a density of noise.
+            step = 2 * np.ptp(np.quantile(distinct, [0.005, 0.995])) / _MOST_SPEEDS
+            distinct, total, _ = _pooled(np.floor(distinct / step), distinct, total)
+        reach = np.full(distinct.size, _WIDEST_ROUNDING * max(np.median(speed), 1.0))
+
+    middles = (distinct[1:] + distinct[:-1]) / 2
+    lower = np.maximum(distinct - reach, np.concatenate([[0.0], middles]))
+    upper = np.minimum(distinct + reach, np.concatenate([middles, [np.inf]]))
+    if widths is None and distinct.size > 1:
+        lower[0] = max(0.0, 2 * distinct[0] - upper[0])
+        upper[-1] = 2 * distinct[-1] - lower[-1]
+    return MeasuredSpeeds(distinct, total / total.sum(), lower, upper)

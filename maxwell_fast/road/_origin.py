@@ -1,0 +1,45 @@
+"""What the reader found in a file besides the numbers."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Literal
+
+Topic = Literal["file", "speed", "lane", "time", "headway"]
+
+
+@dataclass
+class Origin:
+    """Remarks are kept by topic, so that a result repeats only those that bear on it."""
+
+    name: str = "the data"
+    columns: dict[Topic, str] = field(default_factory=dict)
+    listing: str = ""
+    """All of the file's columns, to help a user choose."""
+    skipped_rows: int = 0
+    """Rows of the table that are not in the result at all."""
+    remarks: list[tuple[Topic, str]] = field(default_factory=list)
+    problems: dict[Topic, str] = field(default_factory=dict)
+    """Why a quantity could not be read. It stops only the work that needs that quantity."""
+
+    def note(self, topic: Topic, text: str) -> None:
+        if (topic, text) not in self.remarks:
+            self.remarks.append((topic, text))
+
+    def notes(self, *topics: Topic) -> list[str]:
+        return [text for topic, text in self.remarks if topic == "file" or topic in topics]
+
+    @contextmanager
+    def deferring(self, topic: Topic) -> Iterator[None]:
+        """Keeps an error for whoever needs `topic`: doubtful dates must not block the speeds."""
+        try:
+            yield
+        except ValueError as error:
+            self.problems[topic] = str(error)
+
+    def error(self, topic: Topic, otherwise: str) -> ValueError:
+        return ValueError(f"{self.name}: {self.problems.get(topic, otherwise)}")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")

@@ -1,0 +1,230 @@
+"""What the model expects on a road, in physical units."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import exact
+from .._arguments import Floats, axis, positive_number
+from .._files import FilePath
+from .._solution import Solution
+from .._solve import solve
+from ._distribution import MeasuredSpeeds
+from ._fit import LaneFit
+from ._origin import Topic
+from ._prediction_plot import draw_prediction
+from ._sample import speed_sample, warn_of_skipped
+from ._summaries import prediction_summary
+from ._traffic import Traffic, lane_named, require_traffic
+from ._units import HOUR, KMH_PER
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PERCENTILES = np.array([5, 15, 50, 85, 95])
+_RELAXATION_TIMES = np.array([0.25, 0.5, 1, 2, 4])
+_SECONDS_WITHOUT_PASSING = np.array([30.0, 60, 120, 300, 600])
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Prediction:
+    """Times are in seconds, densities in vehicles/km, flows in vehicles/h, speeds in `units`."""
+
+    file: str | None
+    columns: dict[Topic, str]
+    lane: str | None
+    vehicles: int
+    mean_speed: float
+    """The plain mean of the recorded speeds."""
+    units: str
+    sample: str
+    """How the speeds were taken: "spot", "space", or "intrinsic" from a fit."""
+    density: float
+    passing_time: float
+    R: float
+    follower_share: float
+    """At the steady state; without passing, the limit 1."""
+    relaxation_time: float
+    time_unit: float
+    """The seconds in one unit of the model's time."""
+    speeds: MeasuredSpeeds
+    """The intrinsic speeds."""
+    solution: Solution
+    """The engine's result, in the model's time."""
+    t: Floats
+    """(t,) the times; the last is inf, the steady state, unless passing is forbidden."""
+    travel_speed: Floats
+    """(t,) the mean speed of the cars on the road."""
+    skipped_rows: int
+    notes: tuple[str, ...]
+
+    @property
+    def flow(self) -> Floats:
+        """(t,)"""
+        return self.density * self.travel_speed * KMH_PER[self.units]
+
+    @property
+    def platoon_sizes(self) -> Floats:
+        """(t, m) the share of platoons that have m = 1, 2, … vehicles."""
+        return self.solution.P_m / self.solution.cluster_density[:, None]
+
+    def _state(self, index: int) -> dict[str, Any]:
+        platoons = float(self.solution.cluster_density[index])
+        return {
+            "t": float(self.t[index]),
+            "follower_share": 1 - platoons,
+            "mean_platoon_size": 1 / platoons,
+            "travel_speed": float(self.travel_speed[index]),
+            "flow": float(self.flow[index]),
+            "platoon_sizes": self.platoon_sizes[index].tolist(),
+        }
+
+    def _size_by_speed(self) -> list[dict[str, float]]:
+        solution, last = self.solution, int(self.t.argmax())
+        assert solution.v is not None
+        assert solution.car_velocity is not None
+        assert solution.cluster_velocity is not None
+        sizes = solution.car_velocity[last] / solution.cluster_velocity[last]
+        rows = zip(_PERCENTILES.tolist(), solution.v.tolist(), sizes.tolist(), strict=True)
+        return [{"percentile": p, "speed": v, "mean_platoon_size": size} for p, v, size in rows]
+
+    def to_dict(self) -> dict[str, Any]:
+        arrays = ("speeds", "solution", "t", "travel_speed")
+        states = [self._state(index) for index in range(self.t.size)]
+        return {name: value for name, value in vars(self).items() if name not in arrays} | {
+            "free_speed": self.speeds.mean(),
+            "speed_difference": self.speeds.mean_difference(),
+            "over_time": [state for state in states if math.isfinite(state["t"])],
+            "steady_state": states[-1] if math.isfinite(self.R) else None,
+            "size_by_speed": self._size_by_speed(),
+            "stats": asdict(self.solution.stats),
+        }
+
+    def plot(self, path: FilePath | None = None) -> "Figure":
+        """Draws the sizes, the relaxation and the size–speed map; saves to `path`."""
+        return draw_prediction(self.to_dict(), self.speeds, path)
+
+    def __repr__(self) -> str:
+        return prediction_summary(self.to_dict())
+
+
+def _from_traffic(traffic: Traffic, sample: str, lane: str | int | None) -> dict[str, Any]:
+    require_traffic(traffic)
+    origin = traffic._origin
+    topics: list[Topic] = ["speed"]
+    if lane is None:
+        taken = speed_sample(traffic, slice(None), sample)
+    else:
+        lane_rows = traffic._lane_rows()
+        lane = lane_named(lane, list(lane_rows))
+        taken = speed_sample(traffic, lane_rows[lane], sample)
+        topics.append("lane")
+    return {
+        "file": origin.name,
+        "columns": {topic: origin.columns[topic] for topic in topics if topic in origin.columns},
+        "lane": lane,
+        "vehicles": taken.vehicles,
+        "mean_speed": taken.mean_speed,
+        "sample": sample,
+        "speeds": taken.speeds,
+        "skipped_rows": origin.skipped_rows + taken.skipped_rows,
+        "notes": (*origin.notes(*topics), *taken.notes),
+    }
+
+
+def _from_fit(fitted: LaneFit, sample: str, lane: str | int | None) -> dict[str, Any]:
+    if sample != "spot" or lane is not None:
+        raise ValueError("sample and lane do not apply to a fitted lane, which is a spot sample")
+    if fitted.intrinsic_speeds is None:
+        raise ValueError(f"lane {fitted.lane} has no speeds; give --speed-column")
+    return {
+        "file": None,
+        "columns": {},
+        "lane": fitted.lane,
+        "vehicles": fitted.vehicles,
+        "mean_speed": fitted.mean_speed,
+        "sample": "intrinsic",
+        "speeds": fitted.intrinsic_speeds,
+        "skipped_rows": 0,
+        "notes": fitted.notes,
+    }
+
+
+def _setting(name: str, given: float | None, source: Traffic | LaneFit) -> float:
+    """`given`, or else the value that was fitted."""
+    if given is not None:
+        return positive_number(name, given, finite=name == "density")
+    flag = f"{name} (--{name.replace('_', '-')})"
+    if isinstance(source, Traffic):
+        raise ValueError(f"give {flag}; only a fitted lane (--intrinsic) brings its own")
+    if not getattr(source, name) > 0:
+        raise ValueError(f"give {flag}: the fit of lane {source.lane} could not estimate it")
+    return float(getattr(source, name))
+
+
+def _times(t: ArrayLike | None, relaxation_time: float) -> Floats:
+    passing = math.isfinite(relaxation_time)
+    if t is not None:
+        times = axis("t", t)
+        if not passing and np.isinf(times).any():
+            raise ValueError("t must be finite: without passing there is no steady state")
+    elif passing:
+        times = np.array([float(f"{x:.2g}") for x in relaxation_time * _RELAXATION_TIMES])
+    else:
+        times = _SECONDS_WITHOUT_PASSING.copy()
+    return np.append(times[np.isfinite(times)], np.inf) if passing else times
+
+
+def predict(
+    traffic: Traffic | LaneFit,
+    *,
+    density: float | None = None,
+    passing_time: float | None = None,
+    t: ArrayLike | None = None,
+    sample: str = "spot",
+    lane: str | int | None = None,
+    progress: bool = False,
+) -> Prediction:
+    """Runs the engine on a road where every car drives alone at time 0.
+
+    `density` is in vehicles/km; `passing_time` and `t` are in seconds, and a passing time of inf
+    forbids passing. The speeds of a `Traffic` are taken as the drivers' own, weighted by 1/v if
+    `sample` is "spot". A fitted lane brings its intrinsic speeds, density and passing time.
+    """
+    if isinstance(traffic, LaneFit):
+        given = _from_fit(traffic, sample, lane)
+    else:
+        given = _from_traffic(traffic, sample, lane)
+    if traffic.units is None:
+        raise ValueError(f"the speeds have no unit; give --units ({', '.join(KMH_PER)})")
+    density = _setting("density", density, traffic)
+    passing_time = _setting("passing_time", passing_time, traffic)
+    speeds: MeasuredSpeeds = given["speeds"]
+    if not speeds.mean_difference():
+        raise ValueError("all speeds are equal, so no car ever catches another")
+
+    # The unit of time is 1/(c₀u₀), and R = c₀u₀t₀.
+    time_unit = HOUR / density / (speeds.mean_difference() * KMH_PER[traffic.units])
+    R = passing_time / time_unit if time_unit else math.inf
+    relaxation_time = time_unit * R / math.sqrt(1 + 2 * R) if math.isfinite(R) else math.inf
+    times = _times(t, relaxation_time)
+    v = speeds.ppf(_PERCENTILES / 100)
+    solution = solve(R, times / time_unit, speeds=speeds, v=v, progress=progress)
+    if isinstance(traffic, Traffic):
+        warn_of_skipped(given["skipped_rows"], traffic)
+    return Prediction(
+        **given,
+        units=traffic.units,
+        density=density,
+        passing_time=passing_time,
+        R=R,
+        follower_share=1 - float(solution.cluster_density[-1]) if math.isfinite(R) else 1.0,
+        relaxation_time=relaxation_time,
+        time_unit=time_unit,
+        solution=solution,
+        t=times,
+        travel_speed=exact.flux(R, solution.t, speeds),
+    )

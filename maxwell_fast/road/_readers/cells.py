@@ -1,0 +1,56 @@
+"""Rows of text, and what a single cell looks like."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .._units import TIME_SPELLINGS, speed_units_in, without_speed_units
+
+HEAD_ROWS = 1000
+"""How many rows are studied to find the separator and the header."""
+
+Row = tuple[int, list[str]]
+"""A line number and that line's trimmed cells."""
+
+
+class Rows(NamedTuple):
+    rows: Iterator[Row]
+    separator: str | None = None
+    """None if the cells did not come from splitting lines."""
+    row_name: str = "line"
+    """What the rows' numbers count, for messages."""
+
+
+COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?]|N/A|NV\b)|\*|//|%|!|```)")
+MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none"}
+
+_VALUE = re.compile(r"[-+<>≤≥=(\[\s]*[.,]?\d[\d\s.,:/'’+\-–—<eETZ年月日]*[)\]]?")
+_CLOCK = re.compile(r"\d:\d\d")
+_RANGE_WORDS = re.compile(r"(?<=\d)\s*(?:to|bis|à)\s*(?=\d)", re.IGNORECASE)
+
+
+def normal(cell: str) -> str:
+    """`cell` with full-width digits, no-break spaces and the like made plain."""
+    if cell.isascii():
+        return cell
+    return unicodedata.normalize("NFKC", cell).replace("−", "-").strip("\ufeff\u200b ")
+
+
+def is_value(cell: str) -> bool:
+    """Whether `cell` looks like a number, a range, a date or a time, and not like a name."""
+    if _VALUE.fullmatch(cell) or (_CLOCK.search(cell) and len(cell) < 50):
+        return True
+    bare = _RANGE_WORDS.sub("-", without_speed_units(normal(cell)))
+    return bool(_VALUE.fullmatch(bare.removesuffix("s")))
+
+
+def is_unit(cell: str) -> bool:
+    bare = cell.strip("()[] ")
+    return bare.lower() in TIME_SPELLINGS or (
+        bool(speed_units_in(bare)) and not without_speed_units(bare)
+    )
+
+
+def filled_width(cells: list[str]) -> int:
+    return max((i + 1 for i, cell in enumerate(cells) if cell), default=0)

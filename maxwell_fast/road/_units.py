@@ -1,0 +1,48 @@
+"""Units of speed and time, as people spell them."""
+
+import re
+
+KMH_PER = {"km/h": 1.0, "mph": 1.609344, "m/s": 3.6, "ft/s": 1.09728}
+SECONDS_PER = {"ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "days": 86400.0}
+HOUR = SECONDS_PER["h"]
+DAY = SECONDS_PER["days"]
+
+_SPEED_SPELLINGS = {
+    "km/h": r"km[/_ .]?(?:p|per[_ ])?(?:h|hr|hour|std|u|t)|k\.?p\.?h|км/ч"
+    r"|kilomet(?:er|re)s[_ ]per[_ ]hour",
+    "mph": r"m\.?p\.?h|mi(?:les?)?(?:/|[_ ]per[_ ])(?:h|hr|hour)",
+    "m/s": r"m/s(?:ec)?|mps|m_s|m[_ ]per[_ ]s|met(?:er|re)s[_ ]per[_ ]second",
+    "ft/s": r"f(?:ee)?t/s(?:ec)?|fps",
+}
+_LETTER = r"[^\W\d_]"
+_SPEED_PATTERNS = {
+    unit: re.compile(rf"(?<!{_LETTER})(?:{spellings})(?!{_LETTER})\.?", re.IGNORECASE)
+    for unit, spellings in _SPEED_SPELLINGS.items()
+}
+TIME_SPELLINGS = {
+    **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), "ms"),
+    **dict.fromkeys(("s", "sec", "secs", "sek", "seconds"), "s"),
+    **dict.fromkeys(("min", "mins", "minutes"), "min"),
+    **dict.fromkeys(("h", "hr", "hrs", "hours"), "h"),
+    **dict.fromkeys(("d", "days"), "days"),
+}
+
+
+def speed_units_in(text: str) -> set[str]:
+    return {unit for unit, pattern in _SPEED_PATTERNS.items() if pattern.search(text)}
+
+
+def without_speed_units(text: str) -> str:
+    for pattern in _SPEED_PATTERNS.values():
+        text = pattern.sub("", text)
+    return text.strip()
+
+
+def speed_unit(units: str) -> str:
+    """The standard spelling of a unit that the user names."""
+    if not isinstance(units, str):
+        raise TypeError(f"units must be a string such as 'km/h', not {units!r:.60}")
+    found = speed_units_in(units)
+    if len(found) != 1 or without_speed_units(units):
+        raise ValueError(f"units must be one of {', '.join(KMH_PER)}, not {units!r}")
+    return found.pop()
