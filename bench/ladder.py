@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import dataclass
+from functools import cache
 
 TARGET_ERROR = 1e-6
 RUNGS_PER_DECADE = 4
@@ -19,28 +20,36 @@ class Trial:
 
 
 def trial(run, error_of, tolerance):
-    """`run(tolerance)`, timed and judged. A RuntimeError counts as an infinite error."""
-    start = time.perf_counter()
+    """`run(tolerance)`, judged, and timed in CPU seconds. A RuntimeError counts as an infinite error."""
+    start = time.process_time()
     try:
         answer = run(tolerance)
     except RuntimeError as failure:
-        return Trial(tolerance, math.inf, time.perf_counter() - start, failure)
-    seconds = time.perf_counter() - start
+        return Trial(tolerance, math.inf, time.process_time() - start, failure)
+    seconds = time.process_time() - start
     error = error_of(answer)
     return Trial(tolerance, math.inf if math.isnan(error) else error, seconds, answer)
 
 
 def loosest(run, error_of, *, target=TARGET_ERROR, start=LOOSEST):
-    """The first trial down the ladder from `start` whose error is at most `target`.
+    """The first trial down the ladder whose error is at most `target`.
 
     Errors do not fall smoothly with the tolerance, so a bisection could pass the loosest rung.
-    Rungs are left out only while the error is more than ten times too large.
+    The descent begins at `start`, or above it if that is accurate enough already, and leaves out
+    rungs only while the error is more than ten times too large.
     """
-    rung = round(-RUNGS_PER_DECADE * math.log10(start))
-    while (tolerance := 10 ** (-rung / RUNGS_PER_DECADE)) >= TIGHTEST:
-        found = trial(run, error_of, tolerance)
-        if found.error <= target:
-            return found
+
+    @cache
+    def at(rung):
+        return trial(run, error_of, 10 ** (-rung / RUNGS_PER_DECADE))
+
+    top, rung, bottom = (
+        round(-RUNGS_PER_DECADE * math.log10(x)) for x in (LOOSEST, min(start, LOOSEST), TIGHTEST)
+    )
+    while rung > top and at(rung).error <= target:
+        rung = max(top, rung - RUNGS_PER_DECADE)
+    while (found := at(rung)).error > target:
         decades_to_spare = min(math.log10(found.error / target) - 1, 1)
         rung += max(1, int(RUNGS_PER_DECADE * decades_to_spare))
-    raise AssertionError(f"no tolerance reaches an error of {target:g}; the last gave {found}")
+        assert rung <= bottom, f"no tolerance reaches {target:g}; the last gave {found.error:g}"
+    return found

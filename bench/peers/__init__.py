@@ -1,6 +1,6 @@
 """What a user would run without the engine.
 
 A peer is a function of a workload that does the set-up and returns `run(tolerance)`, which gives
-the rows P_m and Q_m over (t, 1 + speeds, m) and the number of evaluations. Only `run` is timed.
+((P_m, Q_mv), evaluations). Only `run` is timed.
 Like the engine, a peer given speeds also integrates the rows −∂Q_m/∂u of the joint density.
 """

@@ -44,4 +44,5 @@ class Equations:
 
     def answer(self, states):
         """What a peer returns, from its states over (t, everything)."""
-        return states.reshape(len(states), -1, self.M)[:, : 1 + self.speeds], self.evaluations
+        rows = states.reshape(len(states), -1, self.M)
+        return (rows[:, 0], rows[:, 1 : 1 + self.speeds]), self.evaluations

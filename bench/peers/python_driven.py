@@ -52,7 +52,7 @@ def lsoda(workload):
 
 
 def sundae_cvode(workload):
-    """BDF with GMRES, preconditioned by the bidiagonal part."""
+    """BDF with GMRES, preconditioned by the escape terms; adding c costs evaluations."""
     cvode = pytest.importorskip("sksundae.cvode", reason="this peer needs scikit-sundae")
     equations = Equations(workload)
     band = np.empty((2, equations.start.size), order="F")
@@ -61,8 +61,7 @@ def sundae_cvode(workload):
         out[:] = equations.rates(t, y)
 
     def prepare(t, y, rates, jacobian_is_fresh, renewed, gamma):
-        band[:] = -gamma * equations.bidiagonal(t, y)
-        band[1] += 1
+        band[0], band[1] = -gamma * equations.loss, 1 + gamma * equations.loss
         renewed[0] = True
 
     def apply(t, y, rates, residual, out, gamma, tolerance, side):
