@@ -20,7 +20,7 @@ class Trial:
 
 
 def trial(run, error_of, tolerance):
-    """`run(tolerance)`, judged, and timed in CPU seconds. A RuntimeError counts as an infinite error."""
+    """The error and CPU time of `run(tolerance)`. A RuntimeError counts as an infinite error."""
     start = time.process_time()
     try:
         answer = run(tolerance)

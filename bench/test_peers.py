@@ -14,9 +14,12 @@ each_workload = pytest.mark.parametrize(
 
 
 def takes_minutes(solver, workload):
+    """With its search for a tolerance. The peers kept are the fastest of their kinds."""
     if workload == LARGE:
         return solver != ENGINE
-    return solver == "RK45" and workload != SMALL
+    if workload == SPEEDS:
+        return solver not in (ENGINE, "LSODA", "C ARKODE 548B")
+    return workload == MEDIUM and solver == "RK45"
 
 
 # On a busy machine the wall clock would flatter the engine, whose runs fit between interruptions.

@@ -2,7 +2,6 @@
 
 import errno
 import os
-import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -45,7 +44,7 @@ def atomic_write(path: FilePath) -> Iterator[BinaryIO]:
         return
 
     target = target.resolve()
-    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(6)}.part")
+    draft = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.part")
     try:
         with draft.open("xb") as file:
             with suppress(OSError):
