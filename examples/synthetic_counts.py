@@ -27,7 +27,7 @@ def steady_platoons(
     platoon = {car: {car} for car in range(cars)}
     # Each car tries to pass at rate 1/R, and meets another car, at random, at rate 1/2.
     for _ in range(round(6 * R * cars * (1 / R + 1 / 2))):
-        car, other = rng.randrange(cars), rng.randrange(cars)
+        car, other = int(cars * rng.random()), int(cars * rng.random())
         if rng.random() < 1 / (1 + R / 2):
             if car not in platoon:
                 platoon[leader_of[car]].remove(car)

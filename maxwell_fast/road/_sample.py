@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arguments import Floats
 from ._distribution import MeasuredSpeeds, measured_speeds
 from ._origin import counted
 from ._traffic import Traffic
@@ -21,6 +22,20 @@ class SpeedSample:
     """The plain mean, without weights."""
     skipped_rows: int
     notes: list[str]
+
+
+def _doubts(speed: Floats, count: Floats, weight: Floats) -> list[str]:
+    """Extreme speeds that sway the result, and may be a counter's error codes."""
+    notes = []
+    mean, top = np.average(speed, weights=count), speed.max()
+    if (share := weight[speed < mean / 10].sum() / weight.sum()) > 0.05:
+        notes.append(
+            f"speeds below a tenth of the mean, from {speed.min():g}, carry {share:.0%} of the "
+            "weight; check that they are real"
+        )
+    if top > 2.5 * mean and top > 1.5 * speed[speed < top].max():
+        notes.append(f"the top speed, {top:g}, is far above all others; check that it is real")
+    return notes
 
 
 def speed_sample(traffic: Traffic, rows: NDArray[np.intp] | slice, sample: str) -> SpeedSample:
@@ -44,12 +59,7 @@ def speed_sample(traffic: Traffic, rows: NDArray[np.intp] | slice, sample: str) 
 
     speed, count = speed[used], count[used]
     weight = count / speed if sample == "spot" else count
-    crawling = speed < np.average(speed, weights=count) / 10
-    if (share := weight[crawling].sum() / weight.sum()) > 0.05 and sample == "spot":
-        notes.append(
-            f"speeds below a tenth of the mean, from {speed.min():g}, carry {share:.0%} of the "
-            "weight under 1/v; check that they are real"
-        )
+    notes += _doubts(speed, count, weight)
     widths = None if traffic._class_widths is None else traffic._class_widths[rows][used]
     return SpeedSample(
         speeds=measured_speeds(speed, weight, widths),

@@ -14,6 +14,7 @@ SAME = {
     "wide with names": "site,v30_40,v40_50,v50_60\nA,30,1500,\nB,-,0,50\n",
     "wide with words": "site,30 to 40,40 to 50,50 to 60\nA,30,1500,50\n",
     "wide with a lost comma": '"t","30-40","40-50","50-60","Total""Mean"\n1,30,1500,50,1580,45\n',
+    "wide with a name too few": "t,30-40,40-50,50-60,TotalMean\n1,30,1500,50,1580,45\n",
     "wide with both ways": "dir,30-40,40-50,50-60\nN,30,1000,0\nBoth,30,1500,50\nS,0,500,50\n",
     "long": "speed,count\n30-40,30\n40-50,1500\n50-60,50\n",
     "long with no header": '30–40,30\n40–50,"1,500"\n50–60,50\n',
@@ -63,6 +64,8 @@ def test_a_total_that_differs_is_reported(read):
     [
         ("t,14-May,15-19,20-24,25-29\n1,2,3,4,5\n", "made a date of its name"),
         ("t,0-5,5-10,0-30,30-50\n1,2,3,4,5\n", "overlap"),
+        ("30-40,40-50,50-60\n7,30,1500,50\n", "3 names but the rows have 4"),
+        ("hour,30,40,50\n7,30,1500,50\n", "--speed-column"),
         ("speed,north,south\n30-40,3,4\n40-50,5,6\n", "give --count-column"),
         ("time,speed,volume\n08:00,52,310\n09:00,54,280\n", "--count-column 3"),
     ],

@@ -67,10 +67,11 @@ def test_bad_input_is_one_line(capsys, synthetic, arguments, message):
     assert message in output.err
 
 
-def test_plots_are_saved_and_keep_text_as_text(tmp_path, write, synthetic):
+def test_plots_are_saved_and_keep_text_as_text(tmp_path, write):
     pytest.importorskip("matplotlib")
-    path = write(synthetic.read_text().replace(",1,", r",$\oops$,"), "$x^$.csv")
-    for command in (["fit"], ["road", "--intrinsic", "--lane", r"$\oops$"]):
+    rows = "".join(rf"{t},$\oops$,{50 + t % 7}" + "\n" for t in (0, 1, 9, 20, 22, 40))
+    path = write("time,lane,speed mph\n" + rows, "$x^$.csv")
+    for command in (["fit"], ["road", "--intrinsic"]):
         assert main([*command, str(path), "--plot", str(tmp_path / "plot.svg")]) == 0
         assert "oops" in (tmp_path / "plot.svg").read_text()
 

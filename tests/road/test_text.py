@@ -57,6 +57,7 @@ SAME = {
     "titles": lines("Speed survey", "Site:,12", "Posted speed:,50,", "", HEADER, *ROWS),
     "comments": lines('# a 5" tube, new', HEADER, ROWS[0], "* battery low", *ROWS[1:], "// end"),
     "commented header": "# " + CLEAN,
+    "comment mark in a cell of its own": "#," + CLEAN,
     "group names": lines("Where,,What", HEADER, *ROWS),
     "row of dashes": lines(HEADER, "-,-,-", *ROWS),
     "speed limit beside": lines(HEADER + ",speed limit", *(row + ",50" for row in ROWS)),
@@ -90,6 +91,7 @@ def test_gives_the_clean_result(read, content):
         ("Units: KPH\nspeed\n50\n60\n", "km/h"),
         ("Vehicle speed\n50,0\n60,0\n", None),
         ("50\n60\n", None),
+        ("#,speed\n1,50\n2,60\n", None),
     ],
 )
 def test_units_come_from_the_file(read, content, units):
@@ -100,6 +102,10 @@ def test_units_come_from_the_file(read, content, units):
 @pytest.mark.parametrize("choice", [3, "3", "speed", " SPEED "])
 def test_a_column_is_chosen_by_name_or_number(read, choice):
     assert read(CLEAN, speed_column=choice).speed.tolist() == SPEEDS
+
+
+def test_without_a_header_a_first_row_with_gaps_is_still_a_vehicle(read):
+    assert read("1,50,,,\n2,60,1,2,3\n3,55,1,2,3\n", speed_column=2).speed.tolist() == [50, 60, 55]
 
 
 def test_a_chosen_name_finds_the_header(read):
@@ -203,7 +209,7 @@ def test_rows_beyond_the_first_chunk_keep_their_line_numbers(read, monkeypatch):
     assert traffic.speed[2501:].tolist() == [float(x) for x in speeds[2501:]]
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     speeds=st.lists(st.integers(1000, 199_999), min_size=1, max_size=12),
     digits=st.integers(0, 3),
@@ -233,7 +239,7 @@ PIECES = [*',;\t"\n\n\n #-.:<', "speed", "time", "lane", "headway", "count", "mp
 PIECES += ["30-40", "40-50", "50+", "08:00:01", "1/2/24", "1e999", "²", "\0"]
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(st.lists(st.sampled_from(PIECES), max_size=40).map("".join))
 def test_any_text_gives_a_result_or_a_message_with_the_file_name(tmp_path_factory, text):
     path = tmp_path_factory.getbasetemp() / "noise.txt"

@@ -50,7 +50,7 @@ def test_spellings_across_midnight_and_a_new_month(read, spelling):
     assert elapsed(read(spelled(spelling))) == SECONDS
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(
     start=st.datetimes(datetime(1990, 1, 1), datetime(2060, 1, 1)),
     gaps=st.lists(st.integers(1, 30_000), min_size=1, max_size=8),

@@ -5,7 +5,6 @@ from collections.abc import Collection, Sequence
 
 from .cells import COMMENT, MISSING, filled_width, is_value
 from .names import EXACT, role_of, spelled_out
-from .options import BLANKS
 from .ranges import parse_range
 
 Cells = list[str]
@@ -14,11 +13,13 @@ _HEADER_ROWS = 3
 _MOST_TITLES = 30
 
 
-def uncommented(cells: Cells, separator: str | None) -> Cells:
+def uncommented(cells: Cells, data: Cells) -> Cells:
+    """A header that is written as a comment. A "#" alone may also name the first column."""
     if not (cells and COMMENT.match(cells[0])):
         return cells
-    first = cells[0].lstrip("#*/%! ")
-    return cells[1:] if not first and separator == BLANKS else [first, *cells[1:]]
+    if first := cells[0].lstrip("#*/%! "):
+        return [first, *cells[1:]]
+    return cells[1:] if filled_width(cells) > len(data) or cells[0] != "#" else cells
 
 
 def _classes(cells: Cells) -> int:
@@ -59,7 +60,11 @@ def data_rows(head: list[Cells]) -> list[bool]:
     part = table_part(list(map(bool, values)), is_header)
     tally = Counter(column for index in part for column in values[index])
     usual = {column for column, times in tally.items() if times > len(part) / 2} or set(tally)
-    return [2 * len(found & usual) >= max(len(usual), 1) for found in values]
+    return [
+        2 * len(found & usual) >= max(len(usual), 1)
+        and not any(role_of(cells[i][:60])[1] == EXACT for i in usual - found if i < len(cells))
+        for cells, found in zip(head, values, strict=True)
+    ]
 
 
 def _score(names: Cells, wanted: Collection[str]) -> int:
@@ -76,7 +81,7 @@ def _score(names: Cells, wanted: Collection[str]) -> int:
 def _is_caption(names: Cells, data: Cells) -> bool:
     """Whether `names` are a title such as "Speed survey", or a row with damaged values."""
     named, filled = sum(map(bool, names)), sum(map(bool, data))
-    if 2 * named < filled or (is_value(names[0]) and parse_range(names[0]) is None):
+    if not names or 2 * named < filled or (is_value(names[0]) and parse_range(names[0]) is None):
         return True
     return named == 1 < filled and role_of(names[0])[1] != EXACT
 
@@ -91,7 +96,7 @@ def _could_be_names(names: Cells, data: Cells) -> bool:
 
 
 def find_header(
-    head: list[Cells], is_data: list[bool], separator: str | None, wanted: Collection[str]
+    head: list[Cells], is_data: list[bool], wanted: Collection[str]
 ) -> tuple[int | None, int]:
     """The header's index and score: the best of the rows just above a run of data."""
     best, best_score = None, 0
@@ -101,7 +106,7 @@ def find_header(
             above += [index] if any(cells) else []
             continue
         for candidate in reversed(above[-_HEADER_ROWS:]):
-            names = uncommented(head[candidate], separator)
+            names = uncommented(head[candidate], cells)
             if not _is_caption(names, cells) and (score := _score(names, wanted)) > best_score:
                 best, best_score = candidate, score
         above = []
@@ -115,4 +120,4 @@ def find_header(
 
 def names_a_table(head: list[Cells]) -> bool:
     is_data = data_rows(head)
-    return any(is_data) and find_header(head, is_data, None, ())[1] >= EXACT
+    return any(is_data) and find_header(head, is_data, ())[1] >= EXACT

@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,6 +23,8 @@ _CLOCK = re.compile(
 _BARE_CLOCK = re.compile(
     rf"(\d\d?)[.-]?(\d\d)[. -]?(\d\d)(?:[., ](\d+))?{_AFTER_CLOCK}", re.IGNORECASE
 )
+_TO_THE_MINUTE = re.compile(r"[^:]*\d:\d\d")
+_SECONDS = re.compile(r"[0-5]\d(?:\.\d+)?")
 _BARE_DATE = re.compile(r"\d{8}(?=\d{6})|[^ T_]{6,}[ T_]|")
 
 
@@ -50,9 +53,20 @@ def stamps(column: Column, order: str | None, origin: Origin) -> tuple[Floats, b
     """Each row's time in seconds, and whether the times have dates."""
     dates = {"": 0}
 
-    def parse(cell: str) -> tuple[int, float]:
+    def in_full(cell: str) -> tuple[int, float]:
         date, seconds = split_stamp(normal(cell)[:80])
         return dates.setdefault(date if re.search(r"\d", date) else "", len(dates)), seconds
+
+    @lru_cache(maxsize=64)
+    def minute(start: str) -> tuple[int, float] | None:
+        return in_full(start) if _TO_THE_MINUTE.fullmatch(start) else None
+
+    def parse(cell: str) -> tuple[int, float]:
+        # Rows that follow each other mostly differ in their seconds alone.
+        start, _, seconds = cell.rpartition(":")
+        if _SECONDS.fullmatch(seconds) and (known := minute(start)):
+            return known[0], known[1] + float(seconds)
+        return in_full(cell)
 
     date_index, seconds = column.convert(parse).T
     if np.count_nonzero(date_index) <= date_index.size / 2:

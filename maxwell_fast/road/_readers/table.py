@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._origin import Origin, Topic, counted
-from .cells import COMMENT, Row, filled_width, is_unit, is_value
+from .cells import COMMENT, Row, filled_width, is_value
 from .layout import Layout
 from .limits import require_room
 
@@ -97,7 +97,7 @@ class _Screen:
         first = next(filter(None, cells), None)
         if first is None:
             return False
-        if not first.replace(".", "").isdigit():
+        if not first[:3].replace(".", "").isdigit():
             if COMMENT.match(first):
                 is_row = len(cells) in self.layout.widths and sum(map(is_value, cells)) > 1
                 return is_row and self.skip("commented out", line)
@@ -105,8 +105,6 @@ class _Screen:
                 return self.skip("a repeat of the header", line)
             if _SUMMARY.match(first):
                 return self.skip("a total or an average", line)
-            if not first[0].isdigit() and is_unit(first) and not any(map(is_value, cells)):
-                return False
         if len(cells) in self.layout.widths:
             return True
         if len(cells) > self.layout.width >= filled_width(cells):

@@ -27,7 +27,7 @@ def _speed_column(roles: Roles) -> list[int]:
     if layout.width == 1 and roles.free and not layout.header:
         return [0]
     raise ValueError(
-        "no column holds the speeds of single vehicles or counts by class (named like 30-40); "
+        "no column holds the speeds of single vehicles, and no three are classes like 30-40; "
         f"give --speed-column: {listing(layout)}"
     )
 
