@@ -212,7 +212,14 @@ def predict(
     relaxation_time = time_unit * R / math.sqrt(1 + 2 * R) if math.isfinite(R) else math.inf
     times = _times(t, relaxation_time)
     v = speeds.ppf(_PERCENTILES / 100)
-    solution = solve(R, times / time_unit, speeds=speeds, v=v, progress=progress)
+    try:
+        solution = solve(R, times / time_unit, speeds=speeds, v=v, progress=progress)
+    except ValueError as error:
+        # The engine's advice is about arguments that this function does not have.
+        raise ValueError(
+            f"at R = {R:.3g}, {str(error).partition('. ')[0]}. Check the density (vehicles/km), "
+            "the passing time and t (seconds); a passing time of inf forbids passing"
+        ) from error
     if isinstance(traffic, Traffic):
         warn_of_skipped(given["skipped_rows"], traffic)
     return Prediction(

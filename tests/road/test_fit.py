@@ -12,6 +12,9 @@ TIMES = np.array([0, 1, 3.5, 10, 20, 22, 40, 63])
 """Platoons of 3, 1, 2, 1 and 1; a headway of exactly 2.5 s follows."""
 
 
+BY_SPEED = (mf.exact.car_velocity, mf.exact.cluster_velocity)
+
+
 def fit_lane(threshold=2.5, **measurements):
     return mf.road.fit(mf.road.Traffic(**measurements), threshold=threshold).lane()
 
@@ -107,12 +110,16 @@ def test_inverting_the_steady_car_distribution_returns_the_drivers(R):
 
 def test_round_trip_through_a_simulated_counter(tmp_path, write_counts):
     write_counts(tmp_path / "long.csv", hours=24)
-    fitted = mf.road.fit(mf.road.read(tmp_path / "long.csv"))
-    drivers = stats.norm(85, 10)
+    fitted = mf.road.fit(mf.road.read(tmp_path / "long.csv"), confidence=0.99)
+    drivers, v = stats.norm(85, 10), np.arange(20, 150)
     for lane, (density, passing_time) in zip(fitted.lanes, [(6, 60), (4, 45)], strict=True):
         assert lane.density == pytest.approx(density, rel=0.02)
-        # Fast platoons are short and meet the counter more often, which lowers R by some 7%.
-        assert 0.85 * passing_time < lane.passing_time < 1.02 * passing_time
+        # A counter meets platoons in proportion to their speed, and the fast ones are short.
+        R = density * 20 / math.sqrt(math.pi) * passing_time / 3600
+        cars, platoons = (v @ of(v, R, speeds=drivers) for of in BY_SPEED)
+        seen = 2 * cars / platoons * (cars / platoons - 1)
+        assert lane.R_interval[0] < seen < lane.R_interval[1]
+        assert lane.passing_time == pytest.approx(passing_time * seen / R, rel=0.1)
         quantiles = [0.15, 0.5, 0.85]
         assert lane.intrinsic_speeds.ppf(quantiles) == pytest.approx(
             drivers.ppf(quantiles), abs=0.7
