@@ -67,7 +67,9 @@ def common_shape(**arguments: Floats) -> tuple[int, ...]:
     try:
         shape = np.broadcast_shapes(*(array.shape for array in arguments.values()))
     except ValueError:
-        shapes = ", ".join(f"{name} {array.shape}" for name, array in arguments.items())
+        shapes = ", ".join(
+            f"{name} {array.shape}" for name, array in arguments.items() if array.ndim
+        )
         raise ValueError(f"the shapes of the arguments do not broadcast: {shapes}") from None
     needed = 8.0 * _ARRAYS_AT_ONCE * np.prod(shape, dtype=float)
     require_memory(float(needed), "Ask for fewer values in one call.")
