@@ -21,7 +21,8 @@ cdef enum:
 
 cdef double STEP_PHASE = 5  # a step times the fastest rate in it
 cdef double FORGOTTEN = 1e-18  # relative effect of all earlier times on N/W
-cdef double SIGN_SETTLED = 1e-5  # the same, when only the sign of W is wanted
+# The same in the search for the first pole, which may have a very small residue.
+cdef double SIGN_SETTLED = 1e-15
 
 ctypedef double complex complex_t
 

@@ -4,7 +4,6 @@ G/P₀ is smooth on every octave of u, whatever R and t, while ppf may have kink
 So ppf is integrated once, adaptively, into weights for a few fixed points in each octave.
 """
 
-from collections.abc import Callable
 from itertools import pairwise
 from math import ceil, inf, log2
 
@@ -12,7 +11,6 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
-from .._arguments import Floats
 from .._speeds import Speeds, distribution
 from ._clusters import clusters
 from ._inputs import Values, collision_numbers, common_shape, times
@@ -20,8 +18,6 @@ from ._quadrature import Rule, graded_rule
 
 _POINTS = chebyshev.chebpts1(22)
 _FROM_MOMENTS = np.linalg.inv(chebyshev.chebvander(_POINTS, _POINTS.size - 1))
-_OCTAVES_BELOW_LAYER = 60
-_TOP_OCTAVES, _TOP_OCTAVES_WITHOUT_ISF = 120, 46
 _CHUNK = 256
 
 
@@ -35,13 +31,9 @@ def _condense(rule: Rule, low: float, high: float) -> Rule:
 def _speed_rule(speeds: Speeds, layer: float) -> Rule:
     """A rule for ∫ ppf(u) f(u) du, where f may change over a width `layer` next to u = 0."""
     octaves = ceil(-log2(layer)) + 2
-    isf: Callable[[Floats], Floats] | None = getattr(speeds, "isf", None)
-    if isf is None:
-        top = graded_rule(lambda rest: speeds.ppf(1 - rest), 0.5, _TOP_OCTAVES_WITHOUT_ISF)
-    else:
-        top = graded_rule(isf, 0.5, _TOP_OCTAVES)
+    top = graded_rule(getattr(speeds, "isf", lambda rest: speeds.ppf(1 - rest)), 1)
     parts = [_condense(Rule(1 - top.points, top.weights), 0.5, 1.0)]
-    bottom = graded_rule(speeds.ppf, 0.5, octaves + _OCTAVES_BELOW_LAYER, resolved=octaves)
+    bottom = graded_rule(speeds.ppf, octaves)
     edges = [*(0.5 ** np.arange(1, octaves + 1)), 0.0]
     for high, low in pairwise(edges):
         inside = (low < bottom.points) & (bottom.points <= high)

@@ -3,6 +3,8 @@
 Speeds are uniform, so v = u and P₀ = 1. Derivatives are taken numerically.
 """
 
+from functools import cache
+
 import mpmath
 
 mp = mpmath.mp.clone()
@@ -19,6 +21,11 @@ def steady_Q(u, R):
 
 
 def Q(u, R, t):
+    return _Q(u, R, t, mp.dps)
+
+
+@cache
+def _Q(u, R, t, _digits):
     if mp.isinf(R):
         return mp.mpf(u) / (1 + mp.mpf(t) * u / 2)
     first, last = 1 / mp.mpf(R) + u, steady_Q(u, R)

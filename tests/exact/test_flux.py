@@ -34,14 +34,15 @@ def test_no_passing_uniform(t):
     [
         (stats.expon(), lambda v: -mp.expm1(-v), 20, 7, (-40, 4, 0.25)),
         (stats.expon(), lambda v: -mp.expm1(-v), 1e12, 1e11, (-52, 4, 0.125)),
-        (stats.weibull_min(6), lambda v: -mp.expm1(-(v**6)), 1e12, inf, (-40, 1, 1 / 32)),
+        (stats.weibull_min(6), lambda v: -mp.expm1(-(v**6)), 1e12, inf, (-36, 1, 1 / 32)),
         (stats.weibull_min(0.5), lambda v: -mp.expm1(-mp.sqrt(v)), 1e-12, 1e-12, (-36, 8, 0.25)),
         (stats.lomax(1.2), lambda v: 1 - (1 + v) ** -mp.mpf(1.2), 5, inf, (-38, 180, 0.25)),
     ],
 )
 def test_unbounded_speeds(speeds, cdf, R, t, log_v):
     # J = ∫ g dv by the trapezoid rule in log v, which converges exponentially.
-    expected = log_v[2] * sum(v * paper.g(cdf(v), R, t) for v in map(mp.exp, np.arange(*log_v)))
+    with mp.workdps(70):
+        expected = log_v[2] * sum(v * paper.g(cdf(v), R, t) for v in map(mp.exp, np.arange(*log_v)))
     assert exact.flux(R, t, speeds) == pytest.approx(float(expected), rel=1e-12, abs=0)
 
 
@@ -63,6 +64,12 @@ def test_flux_starts_at_the_mean_speed_even_without_isf(speeds):
     bare = SimpleNamespace(cdf=speeds.cdf, pdf=speeds.pdf, ppf=speeds.ppf)
     assert exact.flux(3, 0, speeds) == pytest.approx(speeds.mean(), rel=1e-13, abs=1e-14)
     assert exact.flux(3, 0, bare) == pytest.approx(speeds.mean(), rel=1e-12, abs=1e-13)
+
+
+@pytest.mark.parametrize("speeds", [stats.invgauss(0.15), stats.pearson3(-2), stats.powernorm(4)])
+def test_distributions_whose_far_quantiles_fail(speeds):
+    expected = speeds.expect(epsabs=1e-13, epsrel=1e-13, lb=-40, ub=min(speeds.isf(1e-15), 9))
+    assert exact.flux(3, 0, speeds) == pytest.approx(expected, abs=1e-11)
 
 
 def test_no_passing_for_ever_gives_the_lowest_speed():

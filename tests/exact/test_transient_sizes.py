@@ -62,6 +62,7 @@ def rate_equations(u, R, t, sizes, fall=1.0):
 def test_against_the_rate_equations(u, R, t, sizes):
     m = np.arange(1, sizes + 1)
     Q, P = rate_equations(u, R, t, sizes)
+    assert abs(exact.Q_mv(m, u, R, t) - Q).max() < 1e-14
     assert abs(exact.Q_mv(m, u, R, t) - Q) @ m < 1e-12
     assert abs(exact.P_mv(m, u, R, t) - P) @ m < 1e-12 * max(1, P @ m)
 
@@ -97,6 +98,12 @@ def test_moments_are_the_speed_distributions(R, age, u):
     assert Q @ m == pytest.approx(exact.g(u, R, t), rel=1e-12, abs=0)
     assert P.sum() == pytest.approx(exact.cluster_velocity(u, R, t), rel=1e-12, abs=0)
     assert P @ m == pytest.approx(exact.car_velocity(u, R, t), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(("u", "R", "t"), [(0.0745, 2.93e9, 5.1e6), (0.296, 6.46e11, 1.89e7)])
+def test_a_first_pole_with_a_tiny_residue_is_not_missed(u, R, t):
+    m = np.arange(1, 2000)
+    assert exact.Q_mv(m, u, R, t) @ m == pytest.approx(exact.g(u, R, t), rel=1e-12, abs=0)
 
 
 def slowing(u, R, t):

@@ -14,7 +14,7 @@ COLLISION_NUMBERS = [1e-12, 1e-4, 1.0, 30.0, 1e6, 1e12, inf]
 
 
 def times_for(R):
-    if R == inf:
+    if np.isinf(R):
         return [0, 1e-12, 1.0, 1e12]
     # 2τ is where the kernel changes from a series to exponentials.
     tau = R / np.sqrt(1 + 2 * R)

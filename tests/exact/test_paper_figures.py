@@ -1,0 +1,42 @@
+import pytest
+
+pytest.importorskip("matplotlib")
+
+from matplotlib.figure import Figure
+from matplotlib.image import imread
+
+from examples import paper_figures
+
+
+@pytest.fixture
+def axes():
+    return Figure().subplots()
+
+
+def test_power_law(axes):
+    found = paper_figures.power_law(axes)
+    assert found["slope"] == pytest.approx(-1.5, abs=0.002)
+    assert found["stepper deviation"] < 1e-6
+
+
+def test_collapse_improves_as_the_root_of_R(axes):
+    rough, fair, close = paper_figures.collapse(axes).values()
+    assert close < fair / 7 < rough / 49
+    assert close < 0.02
+
+
+def test_two_stage_relaxation(axes):
+    found = paper_figures.two_stage_relaxation(axes)
+    assert found["early c over no passing"] == pytest.approx(1, abs=1e-3)
+    assert found["late c over steady"] == pytest.approx(1, abs=1e-3)
+    assert found["late slow cars over steady"] < 0.05
+
+
+def test_triple_deck(axes):
+    assert list(paper_figures.triple_deck(axes).values()) == pytest.approx([1, 1, 1], abs=0.1)
+
+
+def test_the_script_writes_its_figures(tmp_path):
+    paper_figures.main([str(tmp_path / "new")])
+    for name in paper_figures.FIGURES:
+        assert imread(tmp_path / "new" / name).std() > 0.05
