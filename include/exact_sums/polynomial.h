@@ -1,4 +1,4 @@
-/* The inner loop of exact_sums.pyx, in C so that it can use the widest vectors at hand. */
+/* The inner loops of exact_sums.pyx, in C so that they can use the widest vectors at hand. */
 #ifndef MAXWELL_FAST_POLYNOMIAL_H
 #define MAXWELL_FAST_POLYNOMIAL_H
 
@@ -11,13 +11,33 @@
 #define WIDE_VECTORS
 #endif
 
-enum { TAYLOR_TERMS = 22 };
+enum { TAYLOR_TERMS = 22, LANES = 8 };
 
-/* out = max(0, scale² Σ taylor[n] xⁿ), with x = (m − centre)/radius. The scale is applied
- * twice so that only a result that is itself subnormal meets a subnormal. */
+/* A few exponentials side by side: term · exp(ratio · x). */
+typedef struct {
+    double term_re[LANES], term_im[LANES], ratio_re[LANES], ratio_im[LANES];
+} Exponentials;
+
+/* sums[n][lane] += Re(term · ratioⁿ) */
+WIDE_VECTORS static void add_powers(const Exponentials *restrict batch,
+                                    double (*restrict sums)[LANES]) {
+#pragma omp simd
+    for (int lane = 0; lane < LANES; lane++) {
+        double re = batch->term_re[lane], im = batch->term_im[lane];
+#pragma GCC unroll 32
+        for (int n = 0; n < TAYLOR_TERMS; n++) {
+            sums[n][lane] += re;
+            const double next = re * batch->ratio_re[lane] - im * batch->ratio_im[lane];
+            im = re * batch->ratio_im[lane] + im * batch->ratio_re[lane];
+            re = next;
+        }
+    }
+}
+
+/* Replaces each m by max(0, scale² Σ taylor[n] xⁿ), with x = (m − centre)/radius. The scale is
+ * applied twice so that only a result that is itself subnormal meets a subnormal. */
 WIDE_VECTORS static void taylor_values(const double *restrict taylor, double centre, double radius,
-                                       double scale, const double *restrict m, ptrdiff_t count,
-                                       double *restrict out) {
+                                       double scale, double *restrict m, ptrdiff_t count) {
     const double per_radius = 1 / radius;
 #pragma omp simd
     for (ptrdiff_t i = 0; i < count; i++) {
@@ -29,7 +49,7 @@ WIDE_VECTORS static void taylor_values(const double *restrict taylor, double cen
             odd = odd * square + taylor[n + 1];
         }
         const double value = (even + odd * x) * scale * scale;
-        out[i] = value < 0 ? 0 : value;
+        m[i] = value < 0 ? 0 : value;
     }
 }
 

@@ -4,5 +4,8 @@ from numpy.typing import NDArray
 from .._arguments import Floats
 
 def exponential_sum(
-    m: Floats, weights: NDArray[np.complex128], rates: NDArray[np.complex128], out: Floats
+    m: NDArray[np.int64] | Floats,
+    weights: NDArray[np.complex128],
+    rates: NDArray[np.complex128],
+    out: Floats,
 ) -> None: ...

@@ -2,22 +2,26 @@
 """A sum of decaying exponentials at very many points, by one polynomial for each stretch."""
 
 from libc.math cimport cos, exp, sin
+from libc.stdint cimport int64_t
+from libc.string cimport memset
 
 
 cdef extern from "exact_sums/polynomial.h" nogil:
     enum: TERMS "TAYLOR_TERMS"
+    enum: LANES
+    ctypedef struct Exponentials:
+        double[LANES] term_re, term_im, ratio_re, ratio_im
+    void add_powers(const Exponentials *batch, double (*sums)[LANES])
     void taylor_values(
-        const double *taylor,
-        double centre,
-        double radius,
-        double scale,
-        const double *m,
-        Py_ssize_t count,
-        double *out,
+        const double *taylor, double centre, double radius, double scale, double *m, size_t count
     )
 
+ctypedef fused whole:
+    int64_t
+    double
 
-cdef double NEGLIGIBLE = 45  # e-folds below the slowest exponential
+
+cdef double NEGLIGIBLE = 42  # e-folds below the slowest exponential
 cdef double UNDERFLOW = 900  # e-folds after which no weight can lift a term above zero
 
 
@@ -29,29 +33,37 @@ cdef void expand(
     double *taylor,
 ) noexcept nogil:
     """Taylor coefficients in (m − centre)/radius, with exp(−rates[0] (centre − 1)) left out."""
-    cdef double complex term, ratio, square
+    cdef Exponentials batch
+    cdef double sums[TERMS][LANES]
+    cdef double complex term
     cdef double decay, angle, factorial = 1
     cdef Py_ssize_t k
-    cdef int n
-    for n in range(TERMS):
-        taylor[n] = 0
+    cdef int n, lane = 0
+    memset(&batch, 0, sizeof(batch))
+    memset(sums, 0, sizeof(sums))
     for k in range(rates.shape[0]):
         decay, angle = (rates[k].real - rates[0].real) * (centre - 1), rates[k].imag * (centre - 1)
         if decay > NEGLIGIBLE:
             continue
         term = weights[k] * exp(-decay) * (cos(angle) - 1j * sin(angle))
-        ratio = -radius * rates[k]
-        square = ratio * ratio
-        for n in range(0, TERMS, 2):
-            taylor[n] += term.real
-            taylor[n + 1] += (term * ratio).real
-            term *= square
-    for n in range(1, TERMS):
-        factorial *= n
+        batch.term_re[lane], batch.term_im[lane] = term.real, term.imag
+        batch.ratio_re[lane] = -radius * rates[k].real
+        batch.ratio_im[lane] = -radius * rates[k].imag
+        lane += 1
+        if lane == LANES:
+            add_powers(&batch, sums)
+            memset(&batch, 0, sizeof(batch))
+            lane = 0
+    add_powers(&batch, sums)
+    for n in range(TERMS):
+        taylor[n] = 0
+        for lane in range(LANES):
+            taylor[n] += sums[n][lane]
         taylor[n] /= factorial
+        factorial *= n + 1
 
 
-cdef inline Py_ssize_t first_above(const double[::1] m, Py_ssize_t low, double top) noexcept nogil:
+cdef inline Py_ssize_t first_above(const whole[::1] m, Py_ssize_t low, double top) noexcept nogil:
     cdef Py_ssize_t middle, high = m.shape[0]
     while low < high:
         middle = (low + high) // 2
@@ -63,7 +75,7 @@ cdef inline Py_ssize_t first_above(const double[::1] m, Py_ssize_t low, double t
 
 
 def exponential_sum(
-    const double[::1] m,
+    const whole[::1] m,
     const double complex[::1] weights,
     const double complex[::1] rates,
     double[::1] out,
@@ -78,12 +90,14 @@ def exponential_sum(
     with nogil:
         while start < m.shape[0] and slowest * (m[start] - 1) < UNDERFLOW:
             # The series converges like (√2 radius/centre)ⁿ, and like (slowest · radius)ⁿ/n!.
-            radius = 1 / (6 / m[start] + slowest / 1.5)
+            radius = 1 / (6.0 / m[start] + slowest / 1.5)
             centre = m[start] + radius if radius >= 1 else m[start]
             stop = first_above(m, start + 1, centre + radius)
             expand(weights, rates, centre, radius, taylor)
             half_decay = exp(-slowest * (centre - 1) / 2)
-            taylor_values(taylor, centre, radius, half_decay, &m[start], stop - start, &out[start])
+            for i in range(start, stop):
+                out[i] = m[i]
+            taylor_values(taylor, centre, radius, half_decay, &out[start], stop - start)
             start = stop
         for i in range(start, m.shape[0]):
             out[i] = 0

@@ -1,5 +1,6 @@
 from .._arguments import Floats
 
+def faster_and_slope(u: float, rest: float, R: float, t: float) -> tuple[float, float]: ...
 def clusters(
     u: Floats,
     rest: Floats,

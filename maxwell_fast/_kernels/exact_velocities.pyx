@@ -106,6 +106,12 @@ cdef Clusters clusters_at(double u, double rest, double R, double t) noexcept no
     )
 
 
+def faster_and_slope(double u, double rest, double R, double t):
+    """Σ Q_m and −Σ ∂Q_m/∂u at one point."""
+    cdef Clusters found = clusters_at(u, rest, R, t)
+    return found.faster, found.slope
+
+
 def clusters(
     const double[:] u,
     const double[:] rest,

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import Floats, non_negative_array, positive_array, real_array
 from .._limits import require_memory
@@ -12,6 +12,8 @@ from .._speeds import Speeds, distribution, quantile_and_density
 SMALLEST_R, LARGEST_R = 1e-30, 1e30
 _ARRAYS_AT_ONCE = 8
 
+Sizes = NDArray[Any]
+"""Whole numbers from 1 up, as int64 or float64."""
 Values = Any
 """An array of the arguments' broadcast shape, or a NumPy float when all of them are scalars."""
 
@@ -37,9 +39,10 @@ def times(t: ArrayLike) -> Floats:
     return non_negative_array("t", t)
 
 
-def sizes(m: ArrayLike) -> Floats:
-    if isinstance(m, np.ndarray) and m.dtype.kind in "iu":
-        array = np.asarray(m, dtype=float, order="C")
+def sizes(m: ArrayLike) -> Sizes:
+    array: Sizes
+    if isinstance(m, np.ndarray) and m.dtype == np.int64 and m.flags.aligned:
+        array = np.asarray(m)  # a copy of a long range would cost a tenth of the whole call
     else:
         array = real_array("m", m, finite=True)
         fractional = array != np.floor(array)

@@ -55,12 +55,15 @@ def _octave_values(function: Callable[[Floats], Floats], resolved: int) -> Float
     return values
 
 
-def _remainder(end: float, last: float, before_last: float) -> float:
-    """The integral from 0 to `end` of the power law through the last two octave values."""
-    steepness = log2(last / before_last) if np.sign(last) * np.sign(before_last) > 0 else 0.0
+def _remainder(ends: Floats, values: Floats) -> float:
+    """The integral below the last end, of the power law through the last two values."""
+    shares = abs(ends * values)
+    if shares[-1] <= _TOLERANCE * shares.sum() or values[-1] * values[-2] <= 0:
+        return float(ends[-1] * values[-1])
+    steepness = log2(values[-1] / values[-2])
     if steepness > 0.999:
         raise ValueError("speeds has no finite mean, so the flux is not finite")
-    return end * last / (1 - steepness)
+    return float(ends[-1] * values[-1] / (1 - steepness))
 
 
 def graded_rule(function: Callable[[Floats], Floats], resolved: int) -> Rule:
@@ -70,7 +73,7 @@ def graded_rule(function: Callable[[Floats], Floats], resolved: int) -> Rule:
     """
     values = _octave_values(function, resolved)
     ends = 0.5 ** np.arange(1, values.size + 1)
-    parts = [Rule(ends[-1:] / 2, np.array([_remainder(ends[-1], values[-1], values[-2])]))]
+    parts = [Rule(ends[-1:] / 2, np.array([_remainder(ends, values)]))]
     from_here_down = np.cumsum(abs(values * ends)[::-1])[::-1]
     allowed = _TOLERANCE / 2 * from_here_down[np.minimum(np.arange(ends.size - 1), resolved - 1)]
     low = width = ends[1:]

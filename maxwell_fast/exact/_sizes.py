@@ -5,14 +5,23 @@ from functools import cache, lru_cache, partial
 from math import inf, isinf, log1p
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import Floats
 from .._kernels.exact_sums import exponential_sum
+from .._kernels.exact_velocities import faster_and_slope
 from .._speeds import Speeds
-from ._clusters import clusters
 from ._contour import Row, escape_horizon, exponentials, first_pole
-from ._inputs import Values, collision_numbers, common_shape, quantiles, sizes, times, weighted
+from ._inputs import (
+    Sizes,
+    Values,
+    collision_numbers,
+    common_shape,
+    quantiles,
+    sizes,
+    times,
+    weighted,
+)
 
 _CHUNK = 2**20  # sizes between chances for Ctrl-C
 _NO_PAIRS = 1e-100  # share of clusters that hold two cars, below which all count as single
@@ -23,11 +32,11 @@ _ROWS_REMEMBERED = 1024
 # so its first `_HEAD` e-folds, which hold the cars, take the wide one.
 _NARROW, _WIDE, _HEAD = 5e-3, 0.15, 25
 
-Writer = Callable[[Floats, Floats], None]
+Writer = Callable[[Sizes, Floats], None]
 """Takes sizes in rising order, and writes a row's densities into its second argument."""
 
 
-def _no_passing(row: Row, m: Floats, out: Floats) -> None:
+def _no_passing(row: Row, m: Sizes, out: Floats) -> None:
     # Q_m = (1 − u) λᵐ⁻¹/(1 + t/2)², with λ = (1 − u) t/(2 + t)
     log_ratio = -log1p((row.u + 2 / row.t) / row.rest)
     with np.errstate(over="ignore"):
@@ -36,8 +45,8 @@ def _no_passing(row: Row, m: Floats, out: Floats) -> None:
 
 def _writer(row: Row) -> Writer:
     u, rest, R, t, joint = row
-    state = clusters(u, rest, R, t)
-    total = float(state.slope if joint else state.faster)
+    faster, slope = faster_and_slope(u, rest, R, t)
+    total = slope if joint else faster
     if isinf(R) and isinf(t):
         return lambda _, out: out.fill(0.0)
     if rest * min(escape_horizon(R, t), 1) < _NO_PAIRS:
@@ -46,10 +55,11 @@ def _writer(row: Row) -> Writer:
         return partial(_no_passing, row)
     log_pole = log1p(first_pole(row))
     terms = cache(lambda share: exponentials(row, log_pole, share * log_pole))
+    last_of_head = int(min(1 + _HEAD / log_pole, 2**62)) if joint else 1
     head_share = _WIDE if joint else _NARROW
 
-    def write(m: Floats, out: Floats) -> None:
-        singles, head = m.searchsorted([1, 1 + _HEAD / log_pole], side="right")
+    def write(m: Sizes, out: Floats) -> None:
+        singles, head = m.searchsorted([1, last_of_head], side="right")
         if singles:
             out[:singles] = max(total + terms(head_share)[0].real.sum(), 0.0)
         for start, stop, share in (singles, head, head_share), (head, m.size, _NARROW):
@@ -59,43 +69,50 @@ def _writer(row: Row) -> Writer:
     return write
 
 
-def _fill(write: Writer, m: Floats, out: Floats) -> None:
+def _rising_runs(m: Sizes) -> list[tuple[slice, Sizes, NDArray[np.intp] | None]]:
+    """m in chunks: each one's place, its sizes in rising order, and that order if it is new."""
+    runs = []
     for start in range(0, m.size, _CHUNK):
-        part, target = m[start : start + _CHUNK], out[start : start + _CHUNK]
-        if (part[1:] >= part[:-1]).all():
-            write(part, target)
-        else:
-            order = part.argsort()
-            write(part[order], target)
-            target[order] = target.copy()
+        place = slice(start, start + _CHUNK)
+        part = m[place]
+        order = None if (part[1:] >= part[:-1]).all() else part.argsort()
+        runs.append((place, part if order is None else part[order], order))
+    return runs
 
 
-def size_table(m: Floats, u: Floats, rest: Floats, R: Floats, t: Floats, joint: bool) -> Floats:
+def _distinct_rows(u: Floats, rest: Floats, R: Floats, t: Floats, ndim: int) -> Floats:
+    """(u, rest, R, t) along a last axis. Axes along which they are constant have length 1."""
+    rows = np.stack(np.broadcast_arrays(u, rest, R, t), axis=-1)
+    rows = rows[(np.newaxis,) * (ndim + 1 - rows.ndim)]
+    for axis in range(ndim):
+        if rows.shape[axis] > 1 and (rows == (first := rows.take([0], axis))).all():
+            rows = first
+    return rows
+
+
+def size_table(m: Sizes, u: Floats, rest: Floats, R: Floats, t: Floats, joint: bool) -> Floats:
     """Q_m, or with `joint` −∂Q_m/∂u, for checked arguments that broadcast."""
     shape = common_shape(m=m, v=u, R=R, t=t)
     result = np.empty(shape)
     if not result.size:
         return result
-    rows = np.stack(np.broadcast_arrays(u, rest, R, t), axis=-1)
-    rows = rows[(np.newaxis,) * (len(shape) + 1 - rows.ndim)]
-    # An axis along which only m changes costs one row, even when it comes from meshgrid.
-    for axis in range(len(shape)):
-        first = rows.take([0], axis)
-        if (rows == first).all():
-            rows = first
-    m = np.broadcast_to(m, shape)
-    writer_of = lru_cache(_ROWS_REMEMBERED)(_writer)
-    for index in np.ndindex(rows.shape[:-1]):
-        where = (
-            *(i if n > 1 else slice(None) for i, n in zip(index, rows.shape, strict=False)),
-            ...,
-        )
-        target = result[where]
-        out = np.ascontiguousarray(target)
+    rows = _distinct_rows(u, rest, R, t, len(shape))
+    grid, m = rows.shape[:-1], np.broadcast_to(m, shape)
+    same_sizes = all(n == 1 or stride == 0 for n, stride in zip(grid, m.strides, strict=True))
+    writer_of, runs = lru_cache(_ROWS_REMEMBERED)(_writer), None
+    for index in np.ndindex(grid):
+        where = (*(i if n > 1 else slice(None) for i, n in zip(index, grid, strict=True)), ...)
+        if runs is None or not same_sizes:
+            runs = _rising_runs(m[where].ravel())
         write = writer_of(Row._make([*rows[index].tolist(), joint]))
-        _fill(write, m[where].ravel(), out.reshape(-1))
+        target = result[where]
+        out = np.ascontiguousarray(target).reshape(-1)
+        for place, part, order in runs:
+            write(part, out[place])
+            if order is not None:
+                out[place][order] = out[place].copy()
         if not target.flags.c_contiguous:
-            target[...] = out
+            target[...] = out.reshape(target.shape)
     return result
 
 

@@ -109,6 +109,25 @@ def test_late_amplitude_in_every_deck(amplitude, form, u, R, t):
     assert amplitude(u, R, t) == pytest.approx(true_amplitude(form, u, R, t), rel=1e-11, abs=0)
 
 
+def test_range_of_sizes_by_speed_is_sharp():
+    # The error is a function of m^(3/2) u/(√R (1 − u)) alone, here 0.1.
+    errors = [
+        asymptotic.Q_mv(m, u, R) / exact.Q_mv(m, u, R) - 1
+        for m, u in [(100, 0.3), (900, 0.3), (400, 0.01), (10**4, 1e-3)]
+        for R in [(10 * m**1.5 * u / (1 - u)) ** 2]
+        if m < R / 100
+    ]
+    assert len(errors) >= 3
+    assert all(0.03 < abs(error) < 0.3 for error in errors)
+
+
+def test_flux_follows_the_threshold_speed_only_for_steep_distributions():
+    R = np.array([1e18, 1e20])
+    for mu, exponent in (0, 1 / 2), (3, 1 / 4):
+        more, less = exact.flux(R, speeds=stats.powerlaw(mu + 1))
+        assert np.log10(more / less) / 2 == pytest.approx(exponent, abs=1e-3)
+
+
 def test_cars_do_not_always_approach_from_below():
     R, t = 1e3, 1e4
     assert exact.car_velocity(1.5 / t, R, t) > exact.car_velocity(1.5 / t, R)

@@ -101,7 +101,7 @@ def test_command_prints_a_table(capsys):
 
 
 def test_command_exits_with_1_on_a_mismatch(solution, monkeypatch, capsys):
-    monkeypatch.setattr(mf, "solve", lambda **_: nudged(solution, "P_m", (0, 3), 1e-3))
+    monkeypatch.setattr(mf, "solve", lambda *_, **__: nudged(solution, "P_m", (0, 3), 1e-3))
     assert main(["check", "--R", "20", "--json"]) == 1
     printed = json.loads(capsys.readouterr().out)
     assert printed["ok"] is False

@@ -41,7 +41,7 @@ def test_no_passing_uniform(t):
 )
 def test_unbounded_speeds(speeds, cdf, R, t, log_v):
     # J = ∫ g dv by the trapezoid rule in log v, which converges exponentially.
-    with mp.workdps(70):
+    with mp.workdps(100):
         expected = log_v[2] * sum(v * paper.g(cdf(v), R, t) for v in map(mp.exp, np.arange(*log_v)))
     assert exact.flux(R, t, speeds) == pytest.approx(float(expected), rel=1e-12, abs=0)
 
@@ -68,8 +68,7 @@ def test_flux_starts_at_the_mean_speed_even_without_isf(speeds):
 
 @pytest.mark.parametrize("speeds", [stats.invgauss(0.15), stats.pearson3(-2), stats.powernorm(4)])
 def test_distributions_whose_far_quantiles_fail(speeds):
-    expected = speeds.expect(epsabs=1e-13, epsrel=1e-13, lb=-40, ub=min(speeds.isf(1e-15), 9))
-    assert exact.flux(3, 0, speeds) == pytest.approx(expected, abs=1e-11)
+    assert exact.flux(3, 0, speeds) == pytest.approx(speeds.mean(), abs=1e-11)
 
 
 def test_no_passing_for_ever_gives_the_lowest_speed():

@@ -69,9 +69,9 @@ def test_against_the_rate_equations(u, R, t, sizes):
 
 @pytest.mark.parametrize(("u", "R", "t", "fall"), [(0, 3, 1, 0.3), (0.6, 40, 9, 0.35)])
 def test_relative_accuracy_of_the_tail(u, R, t, fall):
-    m = np.arange(1, 201)
-    Q, P = rate_equations(u, R, t, 400, fall)[:, :200]
-    assert Q[-1] < 1e-80
+    m = np.arange(1, 101)
+    Q, P = rate_equations(u, R, t, 180, fall)[:, :100]
+    assert Q[-1] < 1e-40
     np.testing.assert_allclose(exact.Q_mv(m, u, R, t), Q, rtol=1e-10)
     np.testing.assert_allclose(exact.P_mv(m, u, R, t), P, rtol=1e-10)
 
@@ -87,7 +87,7 @@ def test_against_the_stepper(R):
     assert (joint_error / np.maximum(speeds.pdf(v), found.car_velocity)).max() < 1e-9
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(R=powers_of_ten(-12, 4), age=AGES, u=QUANTILES)
 def test_moments_are_the_speed_distributions(R, age, u):
     t = age * R

@@ -13,7 +13,7 @@ def no_passing_P_m(m: ArrayLike, t: ArrayLike) -> Values:
     """P_m ≈ c² exp(−cm) with c = 2/t, for 1 ≪ t ≪ √R and m ≪ t²."""
     m, t = sizes(m), positive_array("t", t, finite=True)
     common_shape(m=m, t=t)
-    return (2 / t) ** 2 * np.exp(-2 * m / t)
+    return (2 / t) ** 2 * np.exp(-2 / t * m)
 
 
 def no_passing_cluster_velocity(
