@@ -41,7 +41,7 @@ def _sample(function: Callable[[Floats], Floats], points: Floats) -> Floats:
 
 def _octave_values(function: Callable[[Floats], Floats], resolved: int) -> Floats:
     """function(2⁻ᵏ) for k = 1, 2, …, as far as it matters and the function can tell."""
-    ends = 0.5 ** np.arange(1, resolved + _MOST_FURTHER_OCTAVES)
+    ends = 0.5 ** np.arange(1, resolved + _MOST_FURTHER_OCTAVES, dtype=np.float64)
     values = _sample(function, ends[: resolved + 1])
     while values.size < ends.size:
         # Many distributions lose their way in the far tail, which is found out here.
@@ -72,7 +72,7 @@ def graded_rule(function: Callable[[Floats], Floats], resolved: int) -> Rule:
     Each of the first `resolved` octaves is accurate relative to its own size.
     """
     values = _octave_values(function, resolved)
-    ends = 0.5 ** np.arange(1, values.size + 1)
+    ends = 0.5 ** np.arange(1, values.size + 1, dtype=np.float64)
     parts = [Rule(ends[-1:] / 2, np.array([_remainder(ends, values)]))]
     from_here_down = np.cumsum(abs(values * ends)[::-1])[::-1]
     allowed = _TOLERANCE / 2 * from_here_down[np.minimum(np.arange(ends.size - 1), resolved - 1)]

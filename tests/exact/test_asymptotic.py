@@ -110,7 +110,7 @@ def test_late_amplitude_in_every_deck(amplitude, form, u, R, t):
 
 
 def test_range_of_sizes_by_speed_is_sharp():
-    # The error is a function of m^(3/2) u/(√R (1 − u)) alone, here 0.1.
+    # The error is of the order of m^(3/2) u/(√R (1 − u)), here 0.1.
     errors = [
         asymptotic.Q_mv(m, u, R) / exact.Q_mv(m, u, R) - 1
         for m, u in [(100, 0.3), (900, 0.3), (400, 0.01), (10**4, 1e-3)]
