@@ -1,4 +1,8 @@
-"""Builds the Cython kernels. MAXWELL_FAST_CHECKED=1 adds bounds checks, ASan and UBSan."""
+"""Builds the Cython kernels.
+
+MAXWELL_FAST_CHECKED=1 adds bounds checks, AddressSanitizer and UBSan.
+MAXWELL_FAST_PREBUILT=1 compiles nothing, for an editable install of kernels built in place.
+"""
 
 import os
 from glob import glob
@@ -9,6 +13,8 @@ from setuptools import Extension, setup
 from setuptools.command.build_py import build_py
 
 CHECKED = os.environ.get("MAXWELL_FAST_CHECKED") == "1"
+PREBUILT = os.environ.get("MAXWELL_FAST_PREBUILT") == "1"
+SOURCES = [] if PREBUILT else sorted(Path("maxwell_fast/_kernels").glob("*.pyx"))
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
 OPTIMISE = ["-O1", "-g", "-UNDEBUG", "-fno-wrapv"] if CHECKED else ["-O3", "-g0"]
 # -fopenmp-simd only honours `omp simd` hints; it links no OpenMP runtime.
@@ -43,7 +49,7 @@ setup(
     cmdclass={"build_py": BuildWithHeader},
     options={"build_ext": {"parallel": os.cpu_count()}},
     ext_modules=cythonize(
-        [extension(source) for source in sorted(Path("maxwell_fast/_kernels").glob("*.pyx"))],
+        [extension(source) for source in SOURCES],
         build_dir="build/checked" if CHECKED else "build/cython",
         compiler_directives={
             "language_level": 3,

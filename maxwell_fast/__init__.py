@@ -3,8 +3,11 @@
 from importlib import import_module
 from typing import Any
 
+from ._embedding import get_include
+from ._kernels.interface import capsule as _C_API  # noqa: F401  (maxwell_fast.h looks it up)
 from ._solution import Solution, Stats
 from ._solve import OverflowWarning, solve
+from ._stepper import Stepper
 
 __version__ = "0.1.0"
 
@@ -18,7 +21,7 @@ _LAZY_NAMES = {
     "sweep": "_sweep",
 }
 
-__all__ = ["OverflowWarning", "Solution", "Stats", "solve"]
+__all__ = ["OverflowWarning", "Solution", "Stats", "Stepper", "get_include", "solve"]
 
 
 def __getattr__(name: str) -> Any:

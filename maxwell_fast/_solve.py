@@ -84,10 +84,7 @@ def solve(
     _limits.require_finite_horizon("t", R, float(times[np.isfinite(times)].max(initial=0)))
     speeds = distribution(speeds)
     speed_axis = None if v is None else _arguments.axis("v", v)
-    quantiles, intrinsic = (
-        (np.empty(0), np.empty(0)) if speed_axis is None
-        else quantile_and_density(speeds, speed_axis)
-    )  # fmt: skip
+    quantiles, intrinsic = quantile_and_density(speeds, speed_axis)
     sizes = _arguments.initial_sizes(initial)
     request = _Request(
         R,
@@ -124,17 +121,18 @@ def _longest_stepped_range(size: int, request: _Request) -> int:
         size, request.R, float(request.times.max()), request.tol, request.car_density
     )
     everything = request.size_holding(request.tol / 100)
-    # The tail is geometric long before it is negligible, and need not be stepped from there.
-    expected = max(request.initial.size, min(reach, everything / 5))
+    rows = request.quantiles.size
+    # From single cars, P_m's tail is geometric long before it is negligible, and is not stepped.
+    geometric = not rows and not request.initial[1:].any()
+    expected = max(request.initial.size, min(reach, everything / (5 if geometric else 1)))
     if expected > _limits.MAX_STEPPED_SIZES:
         raise ValueError(
             f"the request is too large: it would step about {expected:.3g} sizes, and the limit "
             f"is {_limits.MAX_STEPPED_SIZES:,}. {_ADVICE}"
         )
-    rows = request.quantiles.size
     work = _WORK_VECTORS * expected * (2 if rows else 1) * min(request.threads, 1 + rows)
     _limits.require_memory(8 * (request.times.size * (1 + 2 * rows) * size + work), _ADVICE)
-    return int(min(reach, 4 * everything, 8 * _limits.MAX_STEPPED_SIZES))
+    return int(min(reach, (4 if geometric else 64) * everything, 8 * _limits.MAX_STEPPED_SIZES))
 
 
 def _solve_up_to(

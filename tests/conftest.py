@@ -1,7 +1,13 @@
+import os
+import signal
+import threading
+import time
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from maxwell_fast._kernels import simd
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
@@ -19,3 +25,33 @@ def field_file():
         return FIELD_DATA / name
 
     return find
+
+
+@pytest.fixture(params=simd.available())
+def instruction_set(request):
+    """Runs a test once for each vector path that this machine has."""
+    before = simd.instruction_set()
+    simd.select(request.param)
+    yield request.param
+    simd.select(before)
+
+
+@pytest.fixture
+def ctrl_c():
+    """`ctrl_c(call)` interrupts a long call, and checks that it stops within a second."""
+
+    def interrupt(call, after=0.2):
+        timer = threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT))
+        # Python ignores the signal if it was started in the background.
+        handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+        start = time.monotonic()
+        timer.start()
+        try:
+            with pytest.raises(KeyboardInterrupt):
+                call()
+        finally:
+            timer.cancel()
+            signal.signal(signal.SIGINT, handler)
+        assert time.monotonic() - start < after + 1
+
+    return interrupt

@@ -103,13 +103,11 @@ static void OP(solve)(const mf_implicit *w, const double *rates, const double *c
         thinning += h * clusters;
     } else {
         clusters /= diagonal;
-        cars += h * AT(at->partner_totals.cars) * clusters;
+        if (w->collisions) cars += h * AT(at->partner_totals.cars) * clusters;
     }
+    cars /= diagonal;
     real u = h * rate[M] - thinning * x[M], v = h * rate[M + 1] - thinning * x[M + 1];
-    if (w->collisions) {
-        u += h * a[M] * clusters;
-        v += h * (a[M + 1] * clusters + a[M] * cars / diagonal);
-    }
+    if (w->collisions) u += h * a[M] * clusters, v += h * (a[M + 1] * clusters + a[M] * cars);
 
     real N, X, rest = OP(solve_overflow)(w, u, v, &N, &X);
     for (int i = M - 1; i >= 0; i--) {
@@ -139,6 +137,9 @@ static void OP(solve)(const mf_implicit *w, const double *rates, const double *c
         }
         OP(solve_overflow)(w, u, v, &N, &X);
     }
-    y[M] = N, y[M + 1] = X;
+    /* X takes the rest of the cars, so that not even a poor stand-in loses any. */
+    real clusters_in_range, cars_in_range;
+    OP(sums)(y, 0, M, &clusters_in_range, &cars_in_range);
+    y[M] = N, y[M + 1] = cars - cars_in_range - (double)M * N;
     for (ptrdiff_t i = M + 2; i < mf_slots(M); i++) y[i] = ZERO;
 }

@@ -81,7 +81,12 @@ static void OP(mend_overflow)(double *vector, ptrdiff_t sizes) {
     real *x = (real *)vector, clusters = x[sizes], excess = x[sizes + 1];
     real cars = (double)sizes * clusters + excess, owed = IF_LESS(cars, ZERO, cars, ZERO);
     real most = (cars - owed) / (double)(sizes + 1);
-    x[0] += owed;
+    /* A debt is shared by all sizes. On single cars alone it would upset the count of clusters. */
+    real clusters_in_range, cars_in_range;
+    OP(sums)(x, 0, sizes, &clusters_in_range, &cars_in_range);
+    real share = IF_LESS(-owed, cars_in_range, owed / cars_in_range, ZERO);
+    ALONG_SIZES()
+    for (int i = 0; i < (int)sizes; i++) x[i] += share * x[i];
     x[sizes] = IF_LESS(clusters, ZERO, ZERO, IF_LESS(excess, clusters, most, clusters));
     x[sizes + 1] = IF_LESS(clusters, ZERO, cars - owed, IF_LESS(excess, clusters, most, excess));
 }

@@ -1,1 +1,1 @@
-"""The stepper. It has a Cython interface only; see extrapolation.pxd."""
+"""This module has a Cython interface only; see extrapolation.pxd."""

@@ -19,6 +19,8 @@ cdef struct Row:
     Py_ssize_t sizes
     # The stepped range grows no further, whatever the error of its tail.
     Py_ssize_t most_sizes
+    # Whether every car began alone. Only then is a tail of P_m that looks geometric known to be so.
+    bint began_alone
     double tol, step_tol
     double car_density[MF_MAX_LANES]
     double slower_drivers[MF_MAX_LANES]

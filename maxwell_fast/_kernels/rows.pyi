@@ -1,1 +1,1 @@
-"""The rate equations of one velocity row. They have a Cython interface only; see rows.pxd."""
+"""This module has a Cython interface only; see rows.pxd."""

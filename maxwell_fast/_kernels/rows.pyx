@@ -142,18 +142,40 @@ cdef double error(System *system, const double *errors) noexcept nogil:
     return worst
 
 
+cdef void recount_excess(const Row *row, double *x) noexcept nogil:
+    """X is by definition the cars that no other slot holds. With huge clusters, and so huge terms
+    that cancel, stepping it leaves more round-off than counting it does."""
+    cdef mf_totals totals
+    cdef double *excess = x + (row.sizes + 1) * row.ops.lanes
+    cdef int lane
+    row.ops.totals(x, row.sizes, &totals)
+    for lane in range(row.ops.lanes):
+        if excess[lane] > row.car_density[lane] / 2:
+            excess[lane] += row.car_density[lane] - totals.cars[lane]
+
+
 cdef int review(System *system, double *proposed) noexcept nogil:
-    """Lengthens the range when the tail beyond it is no longer geometric enough."""
+    """Lengthens the range when the geometric tail beyond it would misplace too many cars."""
     cdef Row *row = <Row *>system
     cdef double misplaced[MF_MAX_LANES]
     cdef double tail_scale = TAIL_SHARE * row.tol / row.step_tol
-    cdef int vector, lane
+    cdef double *x
+    cdef int vector, lane, lanes = row.ops.lanes
+    if row.vectors == 1 and row.sizes >= row.most_sizes:
+        recount_excess(row, proposed)
     for vector in range(row.vectors):
-        row.ops.mend_overflow(vector_of(row, proposed, vector), row.sizes)
+        x = vector_of(row, proposed, vector)
+        row.ops.mend_overflow(x, row.sizes)
         if row.sizes >= row.most_sizes:
             continue
-        row.ops.tail_error(vector_of(row, proposed, vector), row.sizes, misplaced)
-        for lane in range(row.ops.lanes):
+        if row.began_alone and row.vectors == 1:
+            row.ops.tail_error(x, row.sizes, misplaced)
+        else:
+            # Anything may hide in the overflow bin, so count each of its cars, with a margin.
+            x += row.sizes * lanes
+            for lane in range(lanes):
+                misplaced[lane] = 4 * (row.sizes * x[lane] + x[lanes + lane])
+        for lane in range(lanes):
             if misplaced[lane] > tail_scale * row.allowed_cars[vector][lane]:
                 return resize_row(row, min(range_for(row.sizes + 1), row.most_sizes)) or REDO
     return OK

@@ -53,6 +53,7 @@ cdef int start_row(const Task *task, Row *row, Py_ssize_t index) noexcept nogil:
             vector_of(row, state, D)[i] = task.initial[i]
     state[row.sizes + SLOWER] = quantile * clusters
     define_lane(row, 0, task.R, cars, quantile)
+    row.began_alone = cars == clusters
     return OK
 
 
