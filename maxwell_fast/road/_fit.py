@@ -20,7 +20,7 @@ from ._platoons import (
     require_fine_clock,
     seconds_from_headways,
 )
-from ._sample import SpeedSample, speed_sample, warn_of_skipped
+from ._sample import AT_REST, SpeedSample, speed_sample, warn_of_skipped
 from ._summaries import fit_summary, lane_summary
 from ._traffic import Traffic, lane_named, require_traffic
 from ._units import HOUR, KMH_PER
@@ -195,7 +195,7 @@ def _fit_rows(
         seconds, doubts = seconds_from_headways(headways)
         notes += doubts
     sample = None
-    if traffic.speed is not None and (traffic.speed[rows] > 0).any():
+    if traffic.speed is not None and (traffic.speed[rows] >= AT_REST).any():
         sample = speed_sample(traffic, rows, "spot")
         notes += sample.notes
     return _lane_fit(label, platoons.counts, seconds, sample, traffic.units, confidence, notes)

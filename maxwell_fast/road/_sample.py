@@ -12,6 +12,7 @@ from ._origin import counted
 from ._traffic import Traffic
 
 SAMPLES = ("spot", "space")
+AT_REST = 1e-6
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def speed_sample(traffic: Traffic, rows: NDArray[np.intp] | slice, sample: str) 
         raise traffic._origin.error("speed", "there are no speeds")
     speed, count = traffic.speed[rows], traffic._counts()[rows]
     notes = []
-    stopped = (speed == 0) & (count > 0) & (sample == "spot")
+    stopped = (speed < AT_REST) & (count > 0) & (sample == "spot")
     if stopped.any():
         notes.append(
             f"left out the speed of {counted(round(count[stopped].sum()), 'vehicle')} at 0: "

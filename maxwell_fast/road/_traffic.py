@@ -11,6 +11,8 @@ from ._origin import Origin, counted
 from ._units import speed_unit
 
 NO_LANE = "all"
+LATEST_TIME = 1e11
+"""Seconds: some three thousand years."""
 
 
 def _measurements(name: str, value: ArrayLike | None, *, signed: bool = False) -> Floats | None:
@@ -52,6 +54,8 @@ class Traffic:
         self.speed = _measurements("speed", speed)
         self.units = None if units is None else speed_unit(units)
         self.time = _measurements("time", _in_seconds(time), signed=True)
+        if self.time is not None and (np.abs(self.time) > LATEST_TIME).any():
+            raise ValueError(f"time must be in seconds, and at most {LATEST_TIME:g}")
         self.headway = _measurements("headway", _in_seconds(headway))
         self.lane = None if lane is None else np.array(lane, dtype=str)
         self.count = _measurements("count", count)

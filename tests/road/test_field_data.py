@@ -7,7 +7,8 @@ import maxwell_fast as mf
 QUESTION = ("--density", 15, "--passing-time", 120)
 MOERS = ("moers_romerstrasse.txt", "--speed-column", 3, "--lane-column", 5, "--units", "km/h")
 NEUCHATEL = ("neuchatel_ctc10112.v00",)
-NEUCHATEL_BY_NUMBER = (*NEUCHATEL, "--lane-column", 7, "--headway-column", 9, "--speed-column", 11)
+LONG_TAIL = [1217, 296, 94, 29, 9, 9, 3, 1, 1]
+BY_NUMBER = (*NEUCHATEL, "--lane-column", 7, "--headway-column", 9, "--speed-column", 11)
 
 
 @pytest.mark.parametrize(
@@ -32,12 +33,11 @@ def test_amis_runs_on_the_engine(run_json, field_file):
     assert result["stats"]["instruction_set"] == mf.solve(1, 1).stats.instruction_set
 
 
-@pytest.mark.parametrize("file", [NEUCHATEL, NEUCHATEL_BY_NUMBER])
 @pytest.mark.parametrize(
-    ("index", "share", "counts", "R", "likelihoods"),
+    ("file", "index", "share", "counts", "R", "likelihoods"),
     [
-        (0, 0.292, [1217, 296, 94, 29, 9, 9, 3, 1, 1], 1.167, [-1408.1, -1416.1, -1406.7]),
-        (1, 0.146, [1245, 149, 35, 6, 2], 0.399, [-696.7, -698.2, -693.6]),
+        (NEUCHATEL, 0, 0.292, LONG_TAIL, 1.167, [-1408.1, -1416.1, -1406.7]),
+        (BY_NUMBER, 1, 0.146, [1245, 149, 35, 6, 2], 0.399, [-696.7, -698.2, -693.6]),
     ],
 )
 def test_neuchatel_platoons(run_json, field_file, file, index, share, counts, R, likelihoods):

@@ -85,6 +85,13 @@ def test_month_names_in_other_languages(read):
     assert elapsed(read("time\n28. Februar 2023 23:59:59\n1. März 2023 00:00:01\n")) == [0, 2]
 
 
+def test_an_impossible_time_is_reported(read):
+    traffic = read("time,speed\n1,50\n5,50\n1e30,50\n9,50\n")
+    assert traffic.notes == ["no usable time in 1 row (first at line 4: '1e30')"]
+    with pytest.raises(ValueError, match="time must be in seconds"):
+        mf.road.Traffic(time=[1.7e18])
+
+
 def test_offsets_are_honoured(read):
     assert elapsed(read("time\n2024-10-27T02:59:59+02:00\n2024-10-27T02:00:01+01:00\n")) == [0, 2]
 

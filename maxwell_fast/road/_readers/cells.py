@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from .._units import TIME_SPELLINGS, speed_units_in, without_speed_units
@@ -37,6 +38,7 @@ def normal(cell: str) -> str:
     return unicodedata.normalize("NFKC", cell).replace("−", "-").strip("\ufeff\u200b ")
 
 
+@lru_cache(maxsize=4096)
 def is_value(cell: str) -> bool:
     """Whether `cell` looks like a number, a range, a date or a time, and not like a name."""
     if _VALUE.fullmatch(cell) or (_CLOCK.search(cell) and len(cell) < 50):

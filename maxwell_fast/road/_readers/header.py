@@ -1,5 +1,6 @@
 """Finding the rows of data and their header among a file's first rows."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
@@ -11,6 +12,7 @@ Cells = list[str]
 LEAST_CLASSES = 3
 _HEADER_ROWS = 3
 _MOST_TITLES = 30
+_MAY_BE_A_CLASS = re.compile(r"(?![\d.]*$|.*\d:\d).{2,40}")
 
 
 def uncommented(cells: Cells, data: Cells) -> Cells:
@@ -23,7 +25,7 @@ def uncommented(cells: Cells, data: Cells) -> Cells:
 
 
 def _classes(cells: Cells) -> int:
-    return sum(parse_range(cell) is not None for cell in cells if not cell.isdigit())
+    return sum(parse_range(cell) is not None for cell in cells if _MAY_BE_A_CLASS.fullmatch(cell))
 
 
 def is_plain_header(cells: Cells) -> bool:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Collection
+from functools import lru_cache
 from itertools import pairwise
 
 from .._units import speed_units_in, without_speed_units
@@ -24,6 +25,7 @@ _ABOVE = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)
 def parse_range(label: str) -> Range | None:
     text = re.sub(r"\(\s*\)|\[\s*\]", "", without_speed_units(normal(label)).lower())
     text = _PREFIX.sub("", text).strip("_ ")

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from ..._arguments import Floats
 from .._origin import Origin
+from .._traffic import LATEST_TIME
 from .._units import DAY, HOUR, SECONDS_PER
 from .dates import SERIAL_EPOCH
 from .names import time_unit_of, words
@@ -110,6 +111,7 @@ def times(
     columns: list[Column], lane: NDArray[np.str_] | None, options: Options, origin: Origin
 ) -> Floats:
     time, dated = _seconds(columns, options, origin)
+    time[np.abs(time) > LATEST_TIME] = np.nan
     known = ~np.isnan(time)
     shown = _joined(columns) if len(columns) > 1 and not known.all() else columns[0]
     shown.report(~known, "time", "time", origin)
