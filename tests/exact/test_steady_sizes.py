@@ -27,15 +27,15 @@ def sum_over_poles(m, R, count=400):
     return np.exp(np.log(c * a * y) - (m[:, None] + 1) * np.log1p(y)).sum(axis=1)
 
 
-def cauchy_integral(m, u, R, count=48):
+def cauchy_integral(m, u, R, count=24):
     """Q_m from the generating function c ρ z/(1 + (a/2) x I_ν′(x)/I_ν(x)), for small m."""
     c, a = steady_constants(R)
     u = mp.mpf(u)
     rho = (1 - u - c + 2 * u / (1 + mp.sqrt(1 + 2 * R * u))) / (1 - c)
     nu = 2 * mp.sqrt(abs(1 - rho)) / a
     totals = [0] * len(m)
-    for k in range(count):
-        z = mp.expjpi(mp.mpf(2 * k) / count) / 8
+    for k in range(count):  # the upper half circle; the lower is its conjugate
+        z = mp.expjpi(mp.mpf(2 * k + 1) / count / 2) / 8
         # x I_ν′/I_ν = ν + x²/(2(ν + 1) + x²/(2(ν + 2) + …))
         square, fraction = 4 * rho * (1 - z) / a**2, 0
         for n in range(30 + int(12 * R**0.25), 0, -1):
