@@ -104,7 +104,7 @@ def _complete(signature: inspect.Signature, case: Case, common: Case) -> Case:
     """All of a case's arguments. A wrong name is the caller's slip, so it stops the sweep."""
     if twice := case.keys() & common.keys():
         raise TypeError(f"{', '.join(sorted(twice))} is given both in cases and for all cases")
-    given = {"threads": 1, **common, **case}
+    given = ({"threads": 1} if "threads" in signature.parameters else {}) | common | case
     if unknown := given.keys() - signature.parameters.keys():
         known = ", ".join(signature.parameters)
         raise TypeError(f"the solver has no argument {unknown.pop()!r}; it takes {known}")

@@ -13,8 +13,6 @@ MAKERS = {
         3, [1, 4], cars=300, seed=2**62 + 1, replicas=2, v=[0.2, 0.7]
     ),
 }
-if hasattr(mf, "NOT_YET"):
-    MAKERS["boltzmann"] = lambda: mf.boltzmann.solve(3, [1, 4], v=[0.2, 0.7], tol=1e-3)
 
 
 @cache
