@@ -125,8 +125,8 @@ def _rates(rows: Floats, R: float, drivers: Floats) -> Floats:
     c = clusters[0]
 
     # Collisions make ½ Q∗Q in a row of Q, and so Q∗W in a row of W.
-    partner = np.r_[: 1 + speeds, 1 : 1 + speeds]
-    half = np.where(np.arange(len(rows)) <= speeds, 0.5, 1.0)
+    row = np.arange(len(rows))
+    partner, half = row - speeds * (row > speeds), 0.5 + 0.5 * (row > speeds)
     length = fft.next_fast_len(2 * M, real=True)
     spectra = fft.rfft(sizes, length)
     merged = fft.irfft(spectra * spectra[partner], length)[:, : M - 1]

@@ -57,6 +57,8 @@ def test_the_map_shows_the_latest_time_by_rising_speed(by_speed):
         {"R": 2, "t": [0, 1], "initial": [0], "v": [3, inf]},
     ],
 )
-def test_degenerate_results_draw_without_a_warning(request_, tmp_path):
-    mf.solve(**request_).plot(tmp_path / "plot.png")
-    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+def test_degenerate_results_draw_without_a_warning(request_):
+    figure = mf.solve(**request_).plot()
+    figure.set_layout_engine("none")
+    figure.draw_without_rendering()
+    assert all(np.isfinite(axes.axis()).all() for axes in figure.axes)
