@@ -1,0 +1,62 @@
+"""A checked request for the Boltzmann equation."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from .._arguments import Floats
+from .._kernels.boltzmann_moments import Equations
+from .._speeds import Speeds
+from ._grid import Grid, first_grid
+
+# The way to the steady state does not matter, so it is taken first with these loose tolerances.
+ROUGH_TOLS = 10.0 ** np.arange(-3, -13, -2)
+
+
+@dataclass(frozen=True)
+class Problem:
+    R0: float
+    t: Floats
+    speeds: Speeds
+    tol: float
+    v: Floats
+    """Empty when no speeds were asked for."""
+    quantiles: Floats
+    progress: Callable[[float], None] | None = None
+    constant_rate: bool = False
+    work: Counter[str] = field(default_factory=Counter)
+    """Steps, rejections and evaluations so far, on every grid tried."""
+
+    @cached_property
+    def settling_time(self) -> float:
+        """Later times are steady, for no mode decays more slowly than e^(−t/R₀)."""
+        return self.R0 * (math.log(1 / self.tol) + 10)
+
+    @cached_property
+    def horizon(self) -> float:
+        return min(float(self.t.max()), self.settling_time)
+
+    @property
+    def digits(self) -> float:
+        return -math.log10(self.tol)
+
+    def first_grid(self, order: int) -> Grid:
+        duration = min(self.horizon, self.R0)
+        return first_grid(self.speeds, duration, order, self.tol, self.constant_rate)
+
+    def visit_times(self, equations: Equations, step_tol: float) -> Iterator[int]:
+        """Advances `equations` through the times, and yields the place of each in `t`."""
+        now = 0.0
+        for index in np.argsort(self.t):
+            if self.t[index] < self.settling_time:
+                equations.advance(self.t[index] - now, step_tol)
+            elif now < self.settling_time:
+                for tol in [*ROUGH_TOLS[ROUGH_TOLS > 2 * step_tol], step_tol]:
+                    equations.advance(self.settling_time, tol)
+            now = self.t[index]
+            yield int(index)
+        self.work.update(equations.counters)

@@ -1,0 +1,94 @@
+"""P_m(v,t), and its sums over speed."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arguments import Floats
+from .._kernels.boltzmann_sizes import BYTES_PER_SIZE, Sizes
+from .._limits import require_memory
+from ._grid import Grid
+from ._problem import Problem
+from ._velocities import resolved
+
+STEP_SHARE = 0.1
+# P and G are cheap to solve for, so they shape the grid first, with this margin for sharper P_m.
+SURVEY_SHARE = 0.03
+# Only the slow panels step the longest range.
+SHARE_OF_LONGEST_RANGE = 0.4
+ADVICE = "Pass a smaller max_size, which keeps small sizes right, or fewer times and speeds."
+
+
+@dataclass(frozen=True)
+class SizeSums:
+    """Weighted sums of the nodes' size vectors; sizes are the last axis."""
+
+    powers: Floats
+    """(t, 3, m) with the weights 1, v and v², where v is taken from `centre`."""
+    centre: float
+    Q_mv: Floats
+    P_mv: Floats
+    """Per driver, not per unit of speed."""
+    overflow: Floats
+    stepped: int
+
+    def distance(self, other: "SizeSums") -> float:
+        """The most cars that the two put in different sizes, above any one speed."""
+        m = np.arange(1, self.powers.shape[-1] + 1)
+        differences = [self.powers[:, 0] - other.powers[:, 0], self.Q_mv - other.Q_mv]
+        return max(float((np.abs(x) @ m).max(initial=0)) for x in differences)
+
+
+def size_sums(problem: Problem, sizes: int, expected_range: float) -> SizeSums:
+    """Solves for the sizes up to `sizes`, on a stepped range and a grid that meet tol."""
+    if problem.v.size:
+        order, grid_tol = 4 + math.ceil(0.75 * problem.digits), problem.tol
+    else:
+        # Sums over speed have the square of the polynomials' error.
+        order, grid_tol = 4 + math.ceil(0.5 * problem.digits), math.sqrt(problem.tol)
+    grid, _ = resolved(problem, problem.first_grid(order), SURVEY_SHARE * grid_tol)
+
+    reach, shorter = sizes + sizes // 2 + 32, None
+    while True:
+        _require_room(problem, grid, sizes, min(reach, expected_range))
+        found, misfits = _on_grid(problem, grid, sizes, reach)
+        too_coarse = (misfits.sum() > grid_tol) & (misfits > grid_tol / misfits.size)
+        if (finer := grid.cut(too_coarse)) is not grid:
+            grid, shorter = finer, None
+        elif found.stepped < reach or (shorter and found.distance(shorter) <= problem.tol):
+            return found
+        else:
+            # Clusters come back from beyond the range, so it is doubled until nothing changes.
+            reach, shorter = 2 * reach, found
+
+
+def _require_room(problem: Problem, grid: Grid, sizes: int, stepped: float) -> None:
+    reported = 3.0 * problem.t.size * (3 + 2 * problem.v.size) + 2 * grid.v.size
+    work = BYTES_PER_SIZE * grid.v.size * SHARE_OF_LONGEST_RANGE * stepped
+    require_memory(8 * sizes * reported + work, ADVICE)
+
+
+def _on_grid(problem: Problem, grid: Grid, sizes: int, reach: int) -> tuple[SizeSums, Floats]:
+    """Also gives the cars that each panel's polynomials misplace."""
+    centre = float(grid.v[0])
+    weights = np.vstack(
+        [
+            (grid.v - centre) ** np.arange(3)[:, None],
+            grid.above(problem.quantiles),
+            grid.at(problem.v, problem.quantiles),
+        ]
+    )
+    equations = Sizes(grid.nodes(problem.R0), problem.horizon, problem.progress, reach)
+    m = np.arange(1.0, sizes + 1)
+    sums = np.empty((problem.t.size, len(weights), sizes))
+    overflow = np.empty(problem.t.size)
+    misfits = np.zeros(len(grid.panels))
+    for index in problem.visit_times(equations, STEP_SHARE * problem.tol):
+        vectors = equations.read(sizes)
+        sums[index] = weights @ vectors[:, :sizes]
+        overflow[index] = vectors[:, sizes:].sum(axis=0) @ [sizes, 1]
+        now = [panel.misfit(vectors[place, :sizes]) @ m for panel, place in grid.parts()]
+        misfits = np.maximum(misfits, now)
+    powers, Q_mv, P_mv = np.split(sums, [3, 3 + problem.v.size], axis=1)
+    return SizeSums(powers, centre, Q_mv, P_mv, overflow, equations.longest_range), misfits

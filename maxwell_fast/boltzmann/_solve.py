@@ -1,0 +1,174 @@
+"""mf.boltzmann.solve: checks a request, sizes it, and assembles the result."""
+
+import math
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _arguments as check
+from .._arguments import Floats
+from .._kernels.simd import instruction_set
+from .._limits import MAX_SIZE
+from .._model_results import BoltzmannSolution
+from .._progress import progress_bar
+from .._quadrature import whole_rule
+from .._solution import Stats
+from .._solve import OverflowWarning
+from .._speed_moments import mean_and_variance
+from .._speeds import Speeds, distribution, quantile_and_density
+from ._problem import Problem
+from ._sizes import ADVICE, SizeSums, size_sums
+from ._velocities import solve_velocities, velocity_fields
+
+SMALLEST_R0, LARGEST_R0 = 1e-12, 1e12
+TIGHTEST_TOL = 1e-10
+# By default every size is solved for, unless the slowest clusters hold more cars than this.
+MOST_CARS_IN_TRANSIT, MOST_CARS_WHEN_STEADY = 1000, 20_000
+FALLBACK_SIZE = 32
+
+
+def solve(
+    R0: float,
+    t: ArrayLike,
+    *,
+    speeds: Speeds | None = None,
+    v: ArrayLike | None = None,
+    max_size: int | None = None,
+    tol: float = 1e-6,
+    progress: bool = False,
+) -> BoltzmannSolution:
+    """Solves for c(t), the flux and P_m(t), and at the speeds `v` for P, G, Q_m and P_m(v,t).
+
+    Parameters
+    ----------
+    R0
+        c₀v₀t₀, where v₀ is the unit of `speeds`; `inf` forbids passing.
+    t
+        A time or a sequence of times, in units of 1/(c₀v₀); `inf` is the steady state.
+    speeds
+        The distribution of intrinsic speeds. Uniform on [0, 1] by default.
+    v
+        The speeds at which to report the distributions over speed.
+    max_size
+        The largest size to report. By default one that holds all but `tol` of the cars, or 32
+        with an OverflowWarning where clusters are so large that this would take minutes.
+    tol
+        The share of cars that may be put in the wrong size, and the relative error of c(t).
+    progress
+        Whether a long run shows a progress bar on a terminal.
+    """
+    R0, times, tol = check.positive_number("R0", R0), check.axis("t", t), check.tolerance(tol)
+    _require_within_limits(R0, times, tol)
+    if max_size is not None and (max_size := check.count("max_size", max_size)) > MAX_SIZE:
+        raise ValueError(f"max_size is too large: the limit is {MAX_SIZE:,}. {ADVICE}")
+    speeds = distribution(speeds)
+    whole_rule(speeds, tol)
+    v = np.empty(0) if v is None else check.axis("v", v)
+    quantiles, intrinsic = quantile_and_density(speeds, v) if v.size else (v, v)
+
+    with progress_bar(progress, "boltzmann") as report:
+        result = solve_problem(Problem(R0, times, speeds, tol, v, quantiles, report), max_size)
+    if result.overflow.max() > tol:
+        warnings.warn(
+            f"a share {result.overflow.max():.3g} of the cars is in clusters above "
+            f"max_size={result.m[-1]}; a larger max_size takes longer. The sizes reported, and "
+            "all sums over sizes, are still right.",
+            OverflowWarning,
+            stacklevel=2,
+        )
+    return _by_speed(result, intrinsic) if v.size else result
+
+
+def _require_within_limits(R0: float, times: Floats, tol: float) -> None:
+    if not SMALLEST_R0 <= R0 <= LARGEST_R0 and math.isfinite(R0):
+        raise ValueError(
+            f"R0 must lie in [{SMALLEST_R0:g}, {LARGEST_R0:g}] or be inf, but got {R0:g}"
+        )
+    if math.isinf(R0) and times.max() > LARGEST_R0:
+        raise ValueError(
+            f"t must be at most {LARGEST_R0:g} when R0 is inf: without passing, clusters grow "
+            "for ever"
+        )
+    if tol < TIGHTEST_TOL:
+        raise ValueError(f"tol must be at least {TIGHTEST_TOL:g} here, but got {tol:g}")
+
+
+def solve_problem(problem: Problem, max_size: int | None) -> BoltzmannSolution:
+    """The solution with its densities per driver, not yet per unit of speed."""
+    grid, amounts = solve_velocities(problem)
+    sums = _solve_sizes(problem, max_size, _largest_mean_sizes(amounts, problem.tol))
+    fields = velocity_fields(problem, grid, amounts) | _size_fields(sums, problem.tol)
+    if problem.v.size:
+        fields |= {"v": problem.v, "quantile": problem.quantiles}
+        fields |= {"Q_mv": np.maximum(sums.Q_mv, 0), "P_mv": np.maximum(sums.P_mv, 0)}
+    stats = Stats(
+        steps=problem.work["steps"],
+        rejections=problem.work["rejections"],
+        evaluations=problem.work["evaluations"],
+        instruction_set=instruction_set(),
+        threads=1,
+        stepped_sizes=sums.stepped,
+    )
+    return BoltzmannSolution(R=problem.R0, tol=problem.tol, t=problem.t, stats=stats, **fields)
+
+
+def _largest_mean_sizes(amounts: Floats, tol: float) -> Floats:
+    """(t,) G/P at the slowest speed below which there are cars enough to matter."""
+    clusters, cars = np.moveaxis(np.cumsum(amounts, axis=0), -1, 0)
+    return np.divide(cars, clusters, out=np.ones_like(cars), where=cars > tol).max(axis=0)
+
+
+def _solve_sizes(problem: Problem, max_size: int | None, mean_sizes: Floats) -> SizeSums:
+    largest = float(mean_sizes.max())
+    expected_range = 4 * largest + 16
+    if max_size is None:
+        steady = problem.t >= problem.settling_time
+        if (mean_sizes > np.where(steady, MOST_CARS_WHEN_STEADY, MOST_CARS_IN_TRANSIT)).any():
+            max_size = FALLBACK_SIZE
+    if max_size is not None:
+        return size_sums(problem, max_size, expected_range)
+
+    sizes = math.ceil((largest + 2) * (2 + math.log(1 / problem.tol)))
+    while (sums := size_sums(problem, sizes, expected_range)).overflow.max() > problem.tol / 2:
+        sizes *= 2
+    return _trimmed(sums, problem.tol / 2)
+
+
+def _trimmed(sums: SizeSums, share: float) -> SizeSums:
+    """`sums` on the shortest range that leaves at most `share` of the cars above it."""
+    cars = sums.powers[:, 0] * np.arange(1, sums.powers.shape[-1] + 1)
+    above = sums.overflow[:, None] + np.cumsum(cars[:, ::-1], axis=1)[:, ::-1] - cars
+    sizes = 1 + min(int((above.max(axis=0) > share).sum()), cars.shape[1] - 1)
+    arrays = {name: getattr(sums, name)[..., :sizes] for name in ("powers", "Q_mv", "P_mv")}
+    return replace(sums, overflow=above[:, sizes - 1], **arrays)
+
+
+def _size_fields(sums: SizeSums, tol: float) -> dict[str, Any]:
+    """Negative densities become zero, and the rest are scaled so that this adds no cars."""
+    raw, m = sums.powers[:, 0], np.arange(1, sums.powers.shape[-1] + 1)
+    P_m, overflow = np.maximum(raw, 0), np.maximum(sums.overflow, 0)
+    cars, added = raw @ m + sums.overflow, (P_m - raw) @ m + overflow - sums.overflow
+    if not added.max() <= tol:
+        raise RuntimeError(
+            "the Boltzmann solve failed: densities went negative by more than tol allows; "
+            "try a tighter tol"
+        )
+    scale = cars / (cars + added)
+    mean, variance = mean_and_variance(sums.powers, sums.centre, overflow, tol)
+    return {
+        "P_m": P_m * scale[:, None],
+        "overflow": overflow * scale,
+        "mean_speed": mean,
+        "speed_variance": variance,
+    }
+
+
+def _by_speed(result: BoltzmannSolution, intrinsic: Floats) -> BoltzmannSolution:
+    """Multiplies the densities by P₀(v), in place. Zero times infinity counts as zero."""
+    for name in ("cluster_velocity", "car_velocity", "P_mv"):
+        density = np.moveaxis(getattr(result, name), 1, -1)
+        np.multiply(density, intrinsic, out=density, where=density > 0)
+    return replace(result, intrinsic_density=intrinsic)
