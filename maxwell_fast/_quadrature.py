@@ -57,11 +57,12 @@ def fine_rule(speeds: Speeds, low: float, high: float, accuracy: float) -> FineR
     """A rule from the quantile `low` to `high`; `accuracy` is relative to its spread of speeds."""
     edges = _first_edges(low, high)
     v = speeds_at(speeds, gauss_points(edges[:-1], edges[1:])[0])
-    allowed = accuracy * (np.diff(edges) @ np.abs(v - speeds_at(speeds, np.array(low + high) / 2)))
-    allowed = allowed.mean()
+    median = speeds_at(speeds, np.array((low + high) / 2))
+    allowed = accuracy * np.diff(edges) @ np.abs(v - median).mean(axis=1)
 
     starts, stops = edges[:-1], edges[1:]
-    kept_starts, kept_v = [], []
+    kept_starts: list[Floats] = []
+    kept_v: list[Floats] = []
     while True:
         rough = _roughness(speeds, starts, stops, v) > allowed
         if sum(map(len, kept_starts)) + starts.size + rough.sum() > MOST_CELLS:
@@ -112,9 +113,9 @@ def whole_rule(speeds: Speeds, tol: float) -> FineRule:
     return rule
 
 
-def mean_difference(speeds: Speeds) -> float:
+def mean_difference(speeds: Speeds, tol: float) -> float:
     """E|v − v′| = 2 ∫ (2u − 1) v du."""
-    rule = whole_rule(speeds, 1e-8)
+    rule = whole_rule(speeds, tol)
     return 2 * rule.mean((2 * rule.u - 1) * (rule.v - rule.mean(rule.v)))
 
 

@@ -9,7 +9,7 @@ one convolution. Fast clusters are small, so each panel has a size range of its 
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdlib cimport calloc, free
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from .boltzmann_moments cimport Equations, owner_of
 from .buffers cimport Buffer, reserve
@@ -26,6 +26,8 @@ BYTES_PER_SIZE = 8 * (17 + MF_BINS)
 
 # A tail with less than this share of a step's allowed error is taken for round-off.
 cdef double NEGLIGIBLE_SHARE = 1e-3
+# c(t) comes from the equations for P and G, so here it need only not go astray when it is tiny.
+cdef double CLUSTER_WEIGHT = 1e-3
 # Collisions stay explicit while a cluster has fewer than this many in a step.
 cdef double EXPLICIT_COLLISIONS = 1
 
@@ -66,7 +68,7 @@ cdef class Sizes(Equations):
         super().__init__(nodes, horizon, progress)
         self.owned.system = System(NULL, 0, rates, prepare, factor, solve, error, review)
         self.ops = self.integrator.simd.single
-        self.most_sizes = max(most_sizes, range_for(1))
+        self.most_sizes = most_sizes
         self.x_change, self.g_change = np.zeros((2, nodes.count))
         self.ranges = np.full(nodes.panels, range_for(1), dtype=np.intp)
         self.node = <Node *>calloc(nodes.count, sizeof(Node))
@@ -211,6 +213,7 @@ cdef class Sizes(Equations):
         cdef double negligible = NEGLIGIBLE_SHARE * self.step_tol / self.nodes.count
         cdef Node *node
         cdef Py_ssize_t i
+        self.plan.tol = self.step_tol
         self.bind(self.state.data, self.first_partners.data)
         self.nodes.linearise()
         for i in range(self.nodes.count):
@@ -274,7 +277,7 @@ cdef class Sizes(Equations):
             all_clusters += self.nodes.x0[i]
         if not cars + clusters < INFINITY:
             return INFINITY
-        return max(cars, clusters / abs(all_clusters)) / self.step_tol
+        return max(cars, CLUSTER_WEIGHT * clusters / abs(all_clusters)) / self.step_tol
 
     cdef int review(self, double *proposed) noexcept nogil:
         """Lengthens the range of each panel whose tails are no longer geometric enough."""

@@ -41,15 +41,30 @@ def simulate(
 ) -> Simulation:
     """Simulates cars that join the slower cluster they reach and leave it at the rate 1/R₀.
 
-    R0: c₀v₀t₀, where v₀ is the unit of `speeds`; inf forbids passing.
-    t: times in units of 1/(c₀v₀). inf is the mean over ten looks, from 20 R₀ to 29 R₀.
-    cars: cars on the ring, in each replica.
-    seed: the same seed gives the same result, with any number of threads.
-    speeds: the distribution of intrinsic speeds; uniform on [0, 1] by default.
-    v: speeds at which to report the speed distributions.
-    max_size: the largest size to report; by default the largest seen.
-    replicas: independent roads, whose scatter gives the standard errors.
-    window: a density at v is a mean over this share of the drivers, centred on v's quantile.
+    Parameters
+    ----------
+    R0
+        c₀v₀t₀, where v₀ is the unit of `speeds`; `inf` forbids passing.
+    t
+        Times in units of 1/(c₀v₀). `inf` is the mean over ten looks, from 20 R₀ to 29 R₀.
+    cars
+        Cars on the ring, in each replica.
+    seed
+        The same seed gives the same result, with any number of threads.
+    speeds
+        The distribution of intrinsic speeds. Uniform on [0, 1] by default.
+    v
+        The speeds at which to report the distributions over speed.
+    max_size
+        The largest size to report; by default the largest seen.
+    replicas
+        Independent roads, whose scatter gives the standard errors.
+    window
+        A density at v is a mean over this share of the drivers, centred on v's quantile.
+    threads
+        How many threads share the replicas. By default, one for each core.
+    progress
+        Whether a long run shows a progress bar on a terminal.
     """
     R0 = check.positive_number("R0", R0)
     times = check.axis("t", t)
@@ -62,7 +77,7 @@ def simulate(
     window = check.positive_number("window", window)
     if not 1e-12 <= window <= 1:
         raise ValueError(f"window must lie in [1e-12, 1], but got {window:g}")
-    windows = None if v is None else Windows.around(check.axis("v", v, finite=True), speeds, window)
+    windows = None if v is None else Windows.around(check.axis("v", v), speeds, window)
     threads = min(check.thread_count(threads), replicas)
 
     looks = _looks(R0, times)

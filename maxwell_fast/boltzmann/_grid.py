@@ -36,7 +36,9 @@ class Grid:
 
     def parts(self) -> list[tuple[Panel, slice]]:
         """Each panel, with the place of its nodes."""
-        return [(p, slice(*ends)) for p, ends in zip(self.panels, pairwise(self.starts), strict=True)]
+        return [
+            (p, slice(*ends)) for p, ends in zip(self.panels, pairwise(self.starts), strict=True)
+        ]
 
     def nodes(self, R0: float) -> SpeedNodes:
         within = np.zeros((self.v.size, MOST_NODES))
@@ -68,7 +70,8 @@ class Grid:
         """(v, nodes) weights that give the clusters per driver at each speed."""
         weights, homes = np.zeros((v.size, self.v.size)), self._homes(quantiles)
         for index, (panel, place) in enumerate(self.parts()):
-            weights[homes == index, place] = panel.at(v[homes == index]).T
+            if (inside := homes == index).any():
+                weights[inside, place] = panel.at(v[inside]).T
         return weights
 
     def above(self, quantiles: Floats) -> Floats:

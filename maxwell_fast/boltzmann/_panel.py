@@ -85,7 +85,8 @@ class Panel:
 
     def at(self, v: Floats) -> Floats:
         """(nodes, v) weights that give the clusters per driver at v."""
-        return self._shapes(np.clip(v, self.rule.v.min(), self.rule.v.max()))
+        ends = speeds_at(self.speeds, np.array([self.low or self.rule.u.min(), self.high]))
+        return self._shapes(np.clip(v, *ends))
 
     def above(self, quantiles: Floats) -> Floats:
         """(nodes, quantiles) weights that give the panel's clusters above each quantile."""

@@ -55,7 +55,7 @@ class Problem:
             if self.t[index] < self.settling_time:
                 equations.advance(self.t[index] - now, step_tol)
             elif now < self.settling_time:
-                for tol in [*ROUGH_TOLS[ROUGH_TOLS > 2 * step_tol], step_tol]:
+                for tol in [*ROUGH_TOLS[2 * step_tol < ROUGH_TOLS], step_tol]:
                     equations.advance(self.settling_time, tol)
             now = self.t[index]
             yield int(index)

@@ -49,7 +49,7 @@ def size_sums(problem: Problem, sizes: int, expected_range: float) -> SizeSums:
         order, grid_tol = 4 + math.ceil(0.5 * problem.digits), math.sqrt(problem.tol)
     grid, _ = resolved(problem, problem.first_grid(order), SURVEY_SHARE * grid_tol)
 
-    reach, shorter = sizes + sizes // 2 + 32, None
+    reach, shorter = sizes + sizes // 2 + 16, None
     while True:
         _require_room(problem, grid, sizes, min(reach, expected_range))
         found, misfits = _on_grid(problem, grid, sizes, reach)

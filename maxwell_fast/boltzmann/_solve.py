@@ -27,7 +27,7 @@ SMALLEST_R0, LARGEST_R0 = 1e-12, 1e12
 TIGHTEST_TOL = 1e-10
 # By default every size is solved for, unless the slowest clusters hold more cars than this.
 MOST_CARS_IN_TRANSIT, MOST_CARS_WHEN_STEADY = 1000, 20_000
-FALLBACK_SIZE = 32
+FALLBACK_SIZE = 16
 
 
 def solve(
@@ -53,7 +53,7 @@ def solve(
     v
         The speeds at which to report the distributions over speed.
     max_size
-        The largest size to report. By default one that holds all but `tol` of the cars, or 32
+        The largest size to report. By default one that holds all but `tol` of the cars, or 16
         with an OverflowWarning where clusters are so large that this would take minutes.
     tol
         The share of cars that may be put in the wrong size, and the relative error of c(t).
@@ -61,7 +61,7 @@ def solve(
         Whether a long run shows a progress bar on a terminal.
     """
     R0, times, tol = check.positive_number("R0", R0), check.axis("t", t), check.tolerance(tol)
-    _require_within_limits(R0, times, tol)
+    require_within_limits(R0, times, tol)
     if max_size is not None and (max_size := check.count("max_size", max_size)) > MAX_SIZE:
         raise ValueError(f"max_size is too large: the limit is {MAX_SIZE:,}. {ADVICE}")
     speeds = distribution(speeds)
@@ -82,7 +82,7 @@ def solve(
     return _by_speed(result, intrinsic) if v.size else result
 
 
-def _require_within_limits(R0: float, times: Floats, tol: float) -> None:
+def require_within_limits(R0: float, times: Floats, tol: float) -> None:
     if not SMALLEST_R0 <= R0 <= LARGEST_R0 and math.isfinite(R0):
         raise ValueError(
             f"R0 must lie in [{SMALLEST_R0:g}, {LARGEST_R0:g}] or be inf, but got {R0:g}"
@@ -113,6 +113,12 @@ def solve_problem(problem: Problem, max_size: int | None) -> BoltzmannSolution:
         stepped_sizes=sums.stepped,
     )
     return BoltzmannSolution(R=problem.R0, tol=problem.tol, t=problem.t, stats=stats, **fields)
+
+
+def mean_cluster_speed(R0: float, t: float, speeds: Speeds, tol: float) -> float:
+    """⟨v⟩ alone, without the cost of the sizes."""
+    problem = Problem(R0, np.array([t]), speeds, tol, np.empty(0), np.empty(0))
+    return float(velocity_fields(problem, *solve_velocities(problem))["mean_cluster_speed"][0])
 
 
 def _largest_mean_sizes(amounts: Floats, tol: float) -> Floats:

@@ -29,7 +29,9 @@ def _on_grid(problem: Problem, grid: Grid, step_tol: float) -> Floats:
     return amounts
 
 
-def resolved(problem: Problem, grid: Grid, tol: float, step_tol: float = SURVEY_TOL) -> tuple[Grid, Floats]:
+def resolved(
+    problem: Problem, grid: Grid, tol: float, step_tol: float = SURVEY_TOL
+) -> tuple[Grid, Floats]:
     """Cuts the grid until its polynomials give P and G to `tol`."""
     while True:
         amounts = _on_grid(problem, grid, step_tol)

@@ -1,0 +1,87 @@
+"""The Maxwell model, the Boltzmann equation and the real process, on the same parameters."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _arguments as check
+from .. import boltzmann, exact
+from .._arguments import Floats
+from .._quadrature import mean_difference
+from .._simulate import simulate
+from .._solve import OverflowWarning, solve
+from .._speeds import Speeds, distribution
+from ..boltzmann._solve import mean_cluster_speed, require_within_limits
+from .comparison import Comparison
+
+RATES = ("difference", "mean")
+LONGEST_DEFAULT_RANGE = 1000
+
+
+def compare(
+    R0: float,
+    t: ArrayLike,
+    *,
+    speeds: Speeds | None = None,
+    u0: str | float = "difference",
+    cars: int = 20_000,
+    seed: int = 0,
+    replicas: int = 8,
+    v: ArrayLike | None = None,
+    max_size: int | None = None,
+    tol: float = 1e-5,
+    threads: int | None = None,
+    progress: bool = False,
+) -> Comparison:
+    """Runs all three, and measures the two equations against the simulation.
+
+    The arguments are those of `mf.boltzmann.solve` and `mf.simulate`, but for these:
+
+    Parameters
+    ----------
+    u0
+        The Maxwell model's collision rate: "difference" for E|v − v′|, "mean" for the paper's
+        self-consistent ⟨v⟩, or a number. Its R is then u₀R₀, and its time u₀t.
+    max_size
+        The largest size to report; by default the largest simulated, up to 1,000.
+    """
+    R0, times, tol = check.positive_number("R0", R0), check.axis("t", t), check.tolerance(tol)
+    require_within_limits(R0, times, tol)
+    speeds = distribution(speeds)
+    rate = _collision_rate(u0, R0, times, speeds, tol)
+    shared: dict[str, Any] = {"speeds": speeds, "v": v, "progress": progress}
+
+    simulation = simulate(
+        R0, times, cars=cars, seed=seed, replicas=replicas, max_size=max_size, threads=threads,
+        **shared,
+    )  # fmt: skip
+    sizes = max_size or min(simulation.stats.stepped_sizes, LONGEST_DEFAULT_RANGE)
+    shared |= {"max_size": sizes, "tol": tol}
+    # The equations may well put cars in larger clusters than any simulated: that is their error.
+    with warnings.catch_warnings(action="ignore", category=OverflowWarning):
+        maxwell = solve(rate * R0, rate * times, threads=threads, **shared)
+        kinetic = boltzmann.solve(R0, times, **shared)
+    flux = np.asarray(exact.flux(maxwell.R, maxwell.t, speeds))
+    return Comparison(R0, times, rate, speeds, maxwell, flux, kinetic, simulation)
+
+
+def _collision_rate(u0: str | float, R0: float, times: Floats, speeds: Speeds, tol: float) -> float:
+    difference = mean_difference(speeds, tol)
+    if not isinstance(u0, str):
+        return check.positive_number("u0", u0, finite=True)
+    if u0 not in RATES:
+        raise ValueError(f'u0 must be "difference", "mean" or a number, not {u0!r:.60}')
+    if not difference > 0:
+        raise ValueError("speeds must differ, or no car ever meets another")
+    if u0 == "difference":
+        return difference
+
+    # The paper's speeds start at zero, and only differences of speed can matter.
+    slowest = float(speeds.ppf(np.zeros(1))[0])
+    if not math.isfinite(slowest):
+        raise ValueError('u0="mean" needs speeds with a lowest value; truncate them')
+    time = math.inf if math.isfinite(R0) else float(times.max())
+    return mean_cluster_speed(R0, time, speeds, tol) - slowest
