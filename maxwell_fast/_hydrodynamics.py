@@ -67,7 +67,8 @@ def _maxwell_moments(result: Solution, speeds: Speeds) -> tuple[Floats, Floats]:
     """P_m is smooth in the quantile u, so polynomials in u stand for it, on graded panels."""
     sizes = result.P_m.shape[-1]
     # Clusters of m cars lie below u ≈ 1/m, and the slow boundary layer below u ≈ 1/R.
-    thinnest = 1 / min(max(sizes, result.car_density * min(result.R, result.t.max()), 4), 1e15)
+    layer = result.car_density * min(result.R, result.t.max())
+    thinnest = 1 / min(max(sizes / 4, layer, 4), 1e15)
     edges = np.append(0, 0.5 ** np.arange(math.ceil(-math.log2(thinnest)), -1, -1))
     points = (1 + leggauss(5 + math.ceil(-math.log10(result.tol) / 2))[0]) / 2
     centre = float(speeds_at(speeds, np.array(thinnest)))

@@ -98,3 +98,5 @@ def _draw_by_size(panels: list[Any], results: Results, speeds: Speeds, row: int,
             axes.set_xscale("log")
         if name != "mean_speed" and (np.array(values) > 0).any():
             axes.set_yscale("log")
+    # Over so many decades, minor ticks only blur the axis and slow the drawing.
+    panels[0].set_yticks([], minor=True)

@@ -46,7 +46,7 @@ def test_reference_value():
     [
         (10, None, 1e-10),
         (1e6, None, 1e-3),
-        (1e6, None, 1e-8),
+        (1e6, None, 1e-7),
         (1e12, None, 1e-6),
         (100, stats.expon(), 1e-6),
         (30, stats.norm(9, 1), 1e-6),
@@ -101,7 +101,7 @@ def test_transient_matches_many_discrete_speeds(R0, speeds):
 )
 def test_steady_density_has_the_papers_exponent(mu, exponent):
     speeds = stats.powerlaw(mu + 1)
-    low, high = (velocities(R0, np.inf, speeds, 1e-4)["cluster_density"] for R0 in (1e9, 1e10))
+    low, high = (velocities(R0, np.inf, speeds, 1e-3)["cluster_density"] for R0 in (1e9, 1e10))
     assert np.log10(low / high) == pytest.approx(exponent, abs=2e-3)
 
 

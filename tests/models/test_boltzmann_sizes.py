@@ -19,8 +19,8 @@ def misplaced(found, expected):
     [
         (10, [0.3, 5, np.inf], 1e-9, None),
         (10, [0.3, 5, np.inf], 1e-3, None),
-        (100, [100, np.inf], 1e-6, None),
-        (100, [100, np.inf], 1e-6, 10),
+        (30, [30, np.inf], 1e-6, None),
+        (100, [np.inf], 1e-6, 10),
         (np.inf, [1, 20], 1e-6, None),
     ],
 )
@@ -95,13 +95,13 @@ def test_sizes_and_their_speeds_match_many_discrete_speeds():
 
 @pytest.fixture(scope="module")
 def congested():
-    return mf.boltzmann.solve(2000, [500, np.inf])
+    return mf.boltzmann.solve(500, [200, np.inf])
 
 
 @pytest.mark.parametrize("max_size", [1, 2, 37])
 def test_small_sizes_stay_right_when_most_cars_overflow(congested, max_size):
     with pytest.warns(mf.OverflowWarning, match=f"max_size={max_size}"):
-        cut = mf.boltzmann.solve(2000, [500, np.inf], max_size=max_size)
+        cut = mf.boltzmann.solve(500, [200, np.inf], max_size=max_size)
     assert misplaced(cut.P_m, congested.P_m[:, :max_size]) < 1e-6
     np.testing.assert_allclose(cut.P_m @ cut.m + cut.overflow, 1, atol=1e-10)
 

@@ -72,11 +72,11 @@ def test_physical_parameters_give_the_same_road(capsys):
 
 
 def test_the_command_prints_and_plots(capsys, tmp_path):
-    figure = tmp_path / "three.png"
+    figure = tmp_path / "three.svg"
     assert main(["compare", "--R0", "10", "--cars", "500", "--plot", str(figure)]) == 0
     steady = next(line for line in capsys.readouterr().out.splitlines() if line.startswith("inf"))
     assert "0.54646" in steady
-    assert figure.read_bytes().startswith(b"\x89PNG")
+    assert "Speed variance by size in the steady state" in figure.read_text()
 
 
 @pytest.mark.parametrize(

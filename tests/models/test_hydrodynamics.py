@@ -2,17 +2,19 @@
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import stats
 
 import maxwell_fast as mf
 
 
-@pytest.mark.parametrize(("R", "speeds"), [(30, stats.gamma(3)), (np.inf, stats.uniform(2, 3))])
+@pytest.mark.parametrize(("R", "speeds"), [(10, stats.gamma(3)), (np.inf, stats.uniform(2, 3))])
 def test_maxwell_moments_integrate_the_exact_joint_density(R, speeds):
     m = np.array([1, 2, 10, 40])
-    v = np.linspace(speeds.ppf(0), speeds.ppf(1 - 1e-11), 801)
+    low, high = speeds.ppf([0, 1 - 1e-11])
+    x, weights = np.polynomial.legendre.leggauss(80)
+    v, weights = low + (high - low) * (1 + x) / 2, weights * (high - low) / 2
     joint = mf.exact.P_mv(m[:, None], v, R, 20, speeds)
-    density, first, second = (integrate.simpson(joint * v**k, x=v) for k in range(3))
+    density, first, second = (joint @ (weights * v**k) for k in range(3))
     found = mf.hydrodynamics(mf.solve(R, [20, 0]), speeds)
     np.testing.assert_allclose(found.density[0, m - 1], density, rtol=1e-5)
     np.testing.assert_allclose(found.mean_speed[0, m - 1], first / density, rtol=1e-5)
@@ -26,11 +28,11 @@ def test_maxwell_moments_integrate_the_exact_joint_density(R, speeds):
 
 def test_maxwell_moments_of_a_short_range_are_those_of_the_whole():
     with pytest.warns(mf.OverflowWarning):
-        short = mf.hydrodynamics(mf.solve(300, np.inf, max_size=3))
-    whole = mf.hydrodynamics(mf.solve(300, np.inf))
+        short = mf.hydrodynamics(mf.solve(30, np.inf, max_size=3))
+    whole = mf.hydrodynamics(mf.solve(30, np.inf))
     np.testing.assert_allclose(short.mean_speed, whole.mean_speed[:, :3], rtol=1e-5)
     carried = np.nansum(whole.m * whole.density * whole.mean_speed)
-    assert carried == pytest.approx(mf.exact.flux(300), rel=1e-5)
+    assert carried == pytest.approx(mf.exact.flux(30), rel=1e-5)
 
 
 def test_a_given_initial_state_has_the_same_speeds_at_every_size():

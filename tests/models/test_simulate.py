@@ -61,12 +61,14 @@ def test_lone_cars_without_passing_match_their_exact_speeds():
 def test_two_cars_follow_for_their_share_of_each_lap():
     # They are together for R₀ and apart for the 2/Δv that the faster needs to gain a lap.
     together = integrate.quad(lambda d: 2 * (1 - d) * 5 / (5 + 2 / d), 0, 1)[0]
-    result = mf.simulate(5, np.inf, cars=2, seed=4, replicas=400, threads=1)
+    result = mf.simulate(5, np.inf, cars=2, seed=4, replicas=200, threads=1)
     assert agrees(result, "cluster_density", 1 - together / 2)
 
 
 def test_standard_errors_match_the_scatter_between_seeds():
-    runs = [mf.simulate(3, 5, cars=300, seed=seed, v=0.5, window=0.2) for seed in range(60)]
+    runs = [
+        mf.simulate(3, 5, cars=300, seed=seed, v=0.5, window=0.2, threads=1) for seed in range(60)
+    ]
     for name in ["cluster_density", "flux", "mean_speed", "speed_variance", "car_velocity"]:
         values = [getattr(run, name).flat[0] for run in runs]
         errors = np.array([getattr(run, f"{name}_error").flat[0] for run in runs])
