@@ -32,7 +32,7 @@ def second_order_equation(R0, speeds):
 
     ends = speeds.ppf(np.array([1e-18, 1 - 1e-14]))
     found = integrate.solve_ivp(
-        rates, ends, [1, 0, ends[0]], "DOP853", rtol=1e-12, atol=1e-16, dense_output=True
+        rates, ends, [1, 0, ends[0]], "DOP853", rtol=1e-12, atol=1e-14, dense_output=True
     )
     return found.y[1, -1] / R0, found.y[2, -1], lambda v: found.sol(v)[0]
 

@@ -7,7 +7,7 @@ from scipy import stats
 import maxwell_fast as mf
 
 
-@pytest.mark.parametrize(("R", "speeds"), [(10, stats.gamma(3)), (np.inf, stats.uniform(2, 3))])
+@pytest.mark.parametrize(("R", "speeds"), [(30, stats.gamma(3)), (np.inf, stats.uniform(2, 3))])
 def test_maxwell_moments_integrate_the_exact_joint_density(R, speeds):
     m = np.array([1, 2, 10, 40])
     low, high = speeds.ppf([0, 1 - 1e-11])
