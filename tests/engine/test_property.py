@@ -22,7 +22,7 @@ def draw(seed):
         t[0] = random.choice([np.inf, 1e5 * R, 0])
     needs_cutoff = 300 < R < np.inf
     max_size = int(spread(1, 2000)) if needs_cutoff or random.random() < 0.4 else None
-    speeds = [0, 1, random.random(), random.random(), spread(1e-12, 1)]
+    speeds = [0, 1, random.random(), random.random(), spread(1e-12, 1), min(1, spread(0.2, 20) / R)]
     v = random.choice(speeds, random.integers(1, 3)) if random.random() < 0.6 else None
     return {"R": R, "t": t, "v": v, "max_size": max_size, "tol": spread(1e-10, 1e-3)}
 
