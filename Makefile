@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet
 KERNELS := setup.py $(wildcard maxwell_fast/*.pxd maxwell_fast/_kernels/*.p[xy][dx] include/*.h include/*/*)
 CYTHON := $(shell find maxwell_fast examples -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: build demo test lint bench test-checked test-wheel test-arm clean
+.PHONY: build demo test lint bench test-checked test-wheel clean
 
 build: $(VENV)/built
 
@@ -26,9 +26,8 @@ $(VENV)/%-extra: $(VENV)/built
 	touch $@
 
 demo: build
-	mkdir -p demo
 	$(BIN)/python examples/synthetic_counts.py demo/synthetic_counts.csv
-	$(BIN)/maxwell-fast road demo/synthetic_counts.csv --units km/h --density 15 --passing-time 60
+	$(BIN)/maxwell-fast road demo/synthetic_counts.csv --units km/h --density 15 --passing-time 120
 
 test: $(VENV)/dev-extra
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
@@ -42,7 +41,7 @@ lint: $(VENV)/dev-extra
 bench: $(VENV)/dev-extra $(VENV)/bench-extra
 	$(BIN)/python -m pytest bench
 
-test-checked test-wheel test-arm: $(VENV)/dev-extra
+test-checked test-wheel: $(VENV)/dev-extra
 	PATH="$(BIN):$$PATH" bash .ci/$@
 
 clean:

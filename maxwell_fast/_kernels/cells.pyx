@@ -19,6 +19,11 @@ from .rows cimport (
 from .simd cimport mf_slots, mf_totals, selected
 from .status cimport INTERRUPTED, NO_MEMORY, OK, OVERFLOWED
 
+
+cdef extern from * nogil:
+    void __builtin_prefetch(const void *address, int for_writing, int locality)
+
+
 cdef enum:
     # Above this, one cell's transform beats direct sums across lanes.
     MOST_PACKED_SIZES = 512
@@ -121,6 +126,17 @@ cdef void copy_blocks(const Cells *cells, Job job, const double *source, double 
         memcpy(to + start, source + start, length * sizeof(double))
 
 
+cdef void prefetch_blocks(const Cells *cells, Job job) noexcept nogil:
+    """A short step on small cells takes hardly longer than fetching them from memory."""
+    cdef Py_ssize_t cell, start, i
+    for cell in range(job.first_cell, job.first_cell + job.cell_count):
+        __builtin_prefetch(record_of(cells, cell), 0, 2)
+        start = block_of(cells, cell, job.row) - cells.records
+        for i in range(0, vector_start(cells.layout, vectors_in(job.row)), 8):
+            __builtin_prefetch(cells.records + start + i, 1, 2)
+            __builtin_prefetch(cells.backup + start + i, 1, 2)
+
+
 cdef int load_job(const Cells *cells, Job job, Row *row, double *step) noexcept nogil:
     """Lanes step together, so they take the longest range and the shortest step among them."""
     cdef Py_ssize_t i, cell, M = cells.layout.sizes, lanes = cells.lanes, sizes = 1
@@ -218,6 +234,8 @@ cdef int advance_job(void *context, int worker_index, Py_ssize_t index) noexcept
     cdef Py_ssize_t cell
     copy_blocks(cells, job, cells.records, cells.backup)
     cells.written[index] = True
+    if cells.lanes > 1 and index + 1 < job_count(cells):
+        prefetch_blocks(cells, job_at(cells, index + 1))
     if not too_unlike(cells, job):
         return advance_together(cells, job, worker)
     for cell in range(job.first_cell, job.first_cell + job.cell_count):

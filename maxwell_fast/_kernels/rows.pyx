@@ -67,7 +67,7 @@ cdef void rates(System *system, const double *y, double *out) noexcept nogil:
 cdef void prepare(System *system, double step) noexcept nogil:
     cdef Row *row = <Row *>system
     cdef double negligible[MF_MAX_LANES]
-    cdef double clusters, allowed = row.step_tol
+    cdef double clusters, least, allowed = row.step_tol
     cdef const mf_equation *equation
     cdef bint collisions = False
     cdef int vector, lane
@@ -81,8 +81,10 @@ cdef void prepare(System *system, double step) noexcept nogil:
             row.allowed_clusters[vector][lane] = 1e-300 + allowed * max(
                 clusters + equation.catching[lane], equation.totals.clusters[lane]
             )
-            row.allowed_cars[vector][lane] = 1e-300 + allowed * max(
-                row.car_density[lane], equation.totals.cars[lane]
+            # D absorbs Q's errors, the more so the slower the row: Q must be right for its size.
+            least = row.car_density[lane] if vector else row.slower_drivers[lane]
+            row.allowed_cars[vector][lane] = (
+                1e-300 + allowed * max(least, equation.totals.cars[lane])
             )
             negligible[lane] = NEGLIGIBLE_SHARE * row.allowed_cars[vector][lane]
         row.implicit[vector].sweeps = (
@@ -191,7 +193,8 @@ cdef void define_row(
     row.most_sizes = most_sizes
     row.tol = row.plan.tol = tol
     # A tighter tol takes more steps, about as its eighth root, and their errors add up.
-    row.step_tol = STEP_SHARE * tol * pow(tol, 0.125)
+    # In D, where Q's add to its own, they add up faster.
+    row.step_tol = STEP_SHARE * tol * pow(tol, 0.125) / (1 if vectors == 1 else 4)
 
 
 cdef void define_lane(

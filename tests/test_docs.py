@@ -1,0 +1,62 @@
+"""Every Python and shell block of the README and the docs runs, page by page and in order.
+
+Blocks marked `console` set up the project or take minutes; CI and `make bench` run those.
+"""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def blocks_of(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+@each_page
+def test_blocks_run(page, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    script = ["import subprocess"]
+    for language, code in blocks_of(page):
+        assert language in ("python", "sh", "console", "text")
+        if language == "python":
+            script.append(code)
+        elif language == "sh":
+            script.append(f"subprocess.run(['sh', '-e', '-c', {code!r}], check=True)")
+    (tmp_path / "page.py").write_text("\n".join(script), encoding="utf-8")
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    done = subprocess.run(
+        [sys.executable, "page.py"],
+        cwd=tmp_path,
+        env={**os.environ, "PATH": path, "MPLBACKEND": "agg"},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+
+
+@each_page
+def test_console_blocks_name_what_exists(page):
+    makefile = (ROOT / "Makefile").read_text()
+    commands = "".join(code for language, code in blocks_of(page) if language == "console")
+    targets = re.search(r"^\.PHONY:(.*)", makefile, re.M)[1].split()
+    assert set(re.findall(r"\bmake ([\w-]+)", commands)) <= set(targets)
+    assert all((ROOT / path).exists() for path in re.findall(r"[\w/]+\.py\b", commands))
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert not [link for link in links if not (page.parent / link).exists()]
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert not [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme]
