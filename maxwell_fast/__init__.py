@@ -1,13 +1,21 @@
 """Platoon kinetics in one-lane traffic: the Maxwell model of Ben-Naim and Krapivsky."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ._embedding import get_include
 from ._kernels.interface import capsule as _C_API  # noqa: F401  (maxwell_fast.h looks it up)
 from ._solution import Solution, Stats
 from ._solve import OverflowWarning, solve
 from ._stepper import Stepper
+
+if TYPE_CHECKING:
+    from . import boltzmann, exact, reference, road
+    from ._compare import compare
+    from ._hydrodynamics import hydrodynamics
+    from ._load import load
+    from ._simulate import simulate
+    from ._sweep import sweep
 
 __version__ = "0.1.0"
 
@@ -21,7 +29,23 @@ _LAZY_NAMES = {
     "sweep": "_sweep",
 }
 
-__all__ = ["OverflowWarning", "Solution", "Stats", "Stepper", "get_include", "solve"]
+__all__ = [
+    "OverflowWarning",
+    "Solution",
+    "Stats",
+    "Stepper",
+    "boltzmann",
+    "compare",
+    "exact",
+    "get_include",
+    "hydrodynamics",
+    "load",
+    "reference",
+    "road",
+    "simulate",
+    "solve",
+    "sweep",
+]
 
 
 def __getattr__(name: str) -> Any:
@@ -30,3 +54,7 @@ def __getattr__(name: str) -> Any:
     if name in _LAZY_NAMES:
         return getattr(import_module(f".{_LAZY_NAMES[name]}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

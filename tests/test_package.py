@@ -19,7 +19,9 @@ def python(code, **options):
 
 def test_importing_loads_no_extra_and_not_even_scipy():
     heavy = {"matplotlib", "xarray", "openpyxl", "dask", "distributed", "scipy"}
-    assert python(f"import maxwell_fast, sys; print({heavy} & set(sys.modules))").stdout == "set()\n"
+    assert (
+        python(f"import maxwell_fast, sys; print({heavy} & set(sys.modules))").stdout == "set()\n"
+    )
 
 
 def test_an_unbuilt_checkout_says_how_to_build(tmp_path):
