@@ -16,9 +16,10 @@ CHECKED = os.environ.get("MAXWELL_FAST_CHECKED") == "1"
 PREBUILT = os.environ.get("MAXWELL_FAST_PREBUILT") == "1"
 SOURCES = [] if PREBUILT else sorted(Path("maxwell_fast/_kernels").glob("*.pyx"))
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
-OPTIMISE = ["-O1", "-g", "-UNDEBUG", "-fno-wrapv"] if CHECKED else ["-O3", "-g0"]
-# -fopenmp-simd only honours `omp simd` hints; it links no OpenMP runtime.
-COMPILE = [*OPTIMISE, *SANITIZERS, "-fopenmp-simd", "-fno-math-errno", "-pthread"]
+OPTIMISE = ["-O1", "-g", "-UNDEBUG"] if CHECKED else ["-O3", "-g0"]
+# -fopenmp-simd only honours `omp simd` hints; it links no OpenMP runtime. Python's own -fwrapv
+# would slow indexing and hide overflows from UBSan.
+COMPILE = [*OPTIMISE, *SANITIZERS, "-fopenmp-simd", "-fno-math-errno", "-fno-wrapv", "-pthread"]
 
 
 def extension(source: Path) -> Extension:

@@ -73,13 +73,51 @@ static void OP(factor)(mf_implicit *w, double h) {
         slope[k] = OP(solve_overflow)(w, clusters, clusters / (1 - ratio[k]), &N, &X);
     }
     diagonal += h * AT(at->partner_totals.clusters);
-    for (int i = M - 1; i >= 0; i--) {
-        real upper = (double)(i + 1) * escape, slope_sum = slope[0];
+    /* The slopes are carried over a common denominator for a few sizes at a time, so that the next
+     * size seldom waits for a division. */
+    real denominator = ONE;
+    double m = M;
+    for (int i = M - 1; i >= 0; i--, m--) {
+        real upper = m * escape, slope_sum = slope[0];
         UNROLLED for (int k = 1; k < MF_BINS; k++) slope_sum += slope[k];
-        real scale = inverse_pivot[i] = 1 / (diagonal + (double)i * escape - upper * slope_sum);
-        UNROLLED for (int k = 0; k < MF_BINS; k++)
-            slopes[MF_BINS * i + k] = slope[k] = (weight[k] + upper * ratio[k] * slope[k]) * scale;
+        real pivot = (diagonal + (m - 1) * escape) * denominator - upper * slope_sum;
+        real scale = 1 / pivot;
+        inverse_pivot[i] = denominator * scale;
+        UNROLLED for (int k = 0; k < MF_BINS; k++) {
+            slope[k] = weight[k] * denominator + upper * ratio[k] * slope[k];
+            slopes[MF_BINS * i + k] = slope[k] * scale;
+        }
+        denominator = pivot;
+        if (i % 4 == 0) {
+            UNROLLED for (int k = 0; k < MF_BINS; k++) slope[k] *= scale;
+            denominator = ONE;
+        }
     }
+}
+
+/* rest_m = (h rate_m - thinning x_m + m escape rest_{m+1}) / pivot_m, from rest_{M+1} down. */
+INLINE void OP(sweep_down)(const mf_implicit *w, const real *rate, real thinning, real rest,
+                           real *y) {
+    const real *x = (const real *)w->at.x, *inverse_pivot = (const real *)w->sweeps;
+    real escape = w->h * AT(w->at.passing);
+    double h = w->h;
+    int i = w->at.sizes - 1;
+    /* With one lane, whole vectors of sizes are left for the scan below. */
+    for (int end = LANES == 1 ? w->at.sizes / WIDTH * WIDTH : 0; i >= end; i--) {
+        real own = (h * rate[i] - thinning * x[i]) * inverse_pivot[i];
+        y[i] = rest = own + (double)(i + 1) * escape * inverse_pivot[i] * rest;
+    }
+#if LANES == 1
+    vec above = splat(rest), m = (vec){EACH_LANE(OFFSET, 0)} + (double)(i + 2 - WIDTH);
+    for (i -= WIDTH - 1; i >= 0; i -= WIDTH, m -= WIDTH) {
+        vec scale = load(inverse_pivot + i), carried = m * escape * scale;
+        vec own = (h * load(rate + i) - thinning * load(x + i)) * scale;
+        scan_down(&own, &carried);
+        own += carried * above;
+        store(y + i, own);
+        above = splat(own[0]);
+    }
+#endif
 }
 
 static void OP(solve)(const mf_implicit *w, const double *rates, const double *catching_change,
@@ -109,12 +147,8 @@ static void OP(solve)(const mf_implicit *w, const double *rates, const double *c
     real u = h * rate[M] - thinning * x[M], v = h * rate[M + 1] - thinning * x[M + 1];
     if (w->collisions) u += h * a[M] * clusters, v += h * (a[M + 1] * clusters + a[M] * cars);
 
-    real N, X, rest = OP(solve_overflow)(w, u, v, &N, &X);
-    for (int i = M - 1; i >= 0; i--) {
-        real upper = (double)(i + 1) * escape;
-        real own = (h * rate[i] - thinning * x[i]) * inverse_pivot[i];
-        y[i] = rest = own + upper * inverse_pivot[i] * rest;
-    }
+    real N, X;
+    OP(sweep_down)(w, rate, thinning, OP(solve_overflow)(w, u, v, &N, &X), y);
     y[0] -= escape * clusters * inverse_pivot[0];
 
     if (w->collisions) {
@@ -122,14 +156,14 @@ static void OP(solve)(const mf_implicit *w, const double *rates, const double *c
         real ratio[MF_BINS], sum[MF_BINS], newest = ZERO;
         UNROLLED for (int k = 0; k < MF_BINS; k++) ratio[k] = AT(w->bin_ratio[k]), sum[k] = ZERO;
         for (int i = 0; i < M; i++) {
-            real older = y[i], slope_sum = ZERO;
+            real halves[2] = {y[i], ZERO}, slope_sum = ZERO;
             UNROLLED for (int k = 0; k < MF_BINS; k++) {
-                real slope = slopes[MF_BINS * i + k];
+                real slope = slopes[MF_BINS * i + k], term = slope * ratio[k] * sum[k];
                 slope_sum = k ? slope_sum + slope : slope;
-                older += slope * ratio[k] * sum[k];
+                halves[k % 2] = k == 1 ? term : halves[k % 2] + term;
                 sum[k] = ratio[k] * sum[k] + newest;
             }
-            y[i] = newest = older + slope_sum * newest;
+            y[i] = newest = halves[0] + (halves[1] + slope_sum * newest);
         }
         UNROLLED for (int k = 0; k < MF_BINS; k++) {
             real spilled = h * AT(w->bin_clusters[k]) * (ratio[k] * sum[k] + newest);

@@ -10,10 +10,19 @@ INLINE real OP(tail_decay)(real clusters, real excess) {
 
 /* Clusters and cars in slots [from, to). */
 INLINE void OP(sums)(const real *x, int from, int to, real *clusters, real *cars) {
+#if LANES == 1
+    /* By hand: a compiler spends longer setting up and adding up its reduction than in it. */
+    vec count = splat(0), weighted = splat(0), m = (vec){EACH_LANE(OFFSET, 0)} + (double)(from + 1);
+    for (int i = from; i < to; i += WIDTH, m += WIDTH) {
+        vec part = i + WIDTH <= to ? load(x + i) : keep_before(load(x + i), i, to);
+        count += part, weighted += m * part;
+    }
+    *clusters = lane_sum(count), *cars = lane_sum(weighted);
+#else
     real count = ZERO, weighted = ZERO;
-    ALONG_SIZES(reduction(+ : count, weighted))
     for (int i = from; i < to; i++) count += x[i], weighted += (double)(i + 1) * x[i];
     *clusters = count, *cars = weighted;
+#endif
 }
 
 static void OP(totals)(const double *vector, ptrdiff_t sizes, mf_totals *out) {

@@ -72,3 +72,18 @@ INLINE void transpose(vec rows[WIDTH]) {
     SWAP_BLOCKS(rows, 4)
 #endif
 }
+
+#define COMPOSE_WITH_LANE_ABOVE(s)                                      \
+    *offset += *factor * SHUFFLE(*offset, splat(0), EACH_LANE(OFFSET, s)); \
+    *factor *= SHUFFLE(*factor, splat(1), EACH_LANE(OFFSET, s));
+
+/* Lane k holds the map y -> offset + factor y. Composes each with those of all higher lanes. */
+INLINE void scan_down(vec *offset, vec *factor) {
+    COMPOSE_WITH_LANE_ABOVE(1)
+#if WIDTH > 2
+    COMPOSE_WITH_LANE_ABOVE(2)
+#endif
+#if WIDTH > 4
+    COMPOSE_WITH_LANE_ABOVE(4)
+#endif
+}
