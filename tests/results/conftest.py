@@ -6,6 +6,7 @@ import pytest
 import maxwell_fast as mf
 
 MAKERS = {
+    "boltzmann": lambda: mf.boltzmann.solve(3, [1, inf], v=[0.2, 0.7], tol=1e-3),
     "plain": lambda: mf.solve(10, [5, 0, inf]),
     "speeds": lambda: mf.solve(3, [2, 1], v=[0.6, 0.1, 0.3]),
     "initial": lambda: mf.solve(inf, 1, initial=[0.5, 0, 0.25]),
