@@ -1,55 +1,21 @@
 """mf.Stepper: platoon kinetics in road cells whose clock belongs to a host."""
 
-import math
 import threading
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arguments, _limits
+from . import _arguments
 from ._arguments import Floats
 from ._kernels.batch import SLOTS, Batch
 from ._solution import Stats
 from ._speeds import Speeds, distribution, quantile_and_density, speed_table
+from ._stepper_settings import StepperSettings
 
 _FIRST_SIZES = 16
 _PICKLE_VERSION = 1
-_ADVICE = "Pass a smaller max_size, or use fewer cells or speeds."
-
-
-@dataclass(frozen=True)
-class _Settings:
-    """What never changes. Plain numbers, so that a stepper pickles whatever `speeds` was."""
-
-    shape: tuple[int, ...]
-    grows: bool
-    tol: float
-    threads: int
-    v: Floats | None
-    quantiles: Floats
-    intrinsic_density: Floats
-    speed_table: tuple[Floats, Floats] | None
-
-    def new_batch(self, sizes: int) -> Batch:
-        count, rows = math.prod(self.shape), self.quantiles.size
-        if sizes > _limits.MAX_STEPPED_SIZES:
-            raise ValueError(
-                f"the request is too large: it takes a max_size of {sizes:,}, and a stepper's "
-                f"limit is {_limits.MAX_STEPPED_SIZES:,}. {_ADVICE}"
-            )
-        # Each cell is kept twice, so that a failed call can be undone.
-        kept = 2 * count * ((1 + 2 * rows) * (sizes + 8) + 80)
-        work = 64 * sizes * min(self.threads, count * (1 + rows))
-        _limits.require_memory(8 * (kept + work), _ADVICE)
-        # Overflow that is let through also bends the sizes below it, so keep it well under tol.
-        overflow_limit = self.tol / 4 if self.grows else math.inf
-        threads = min(self.threads, count * (1 + rows))
-        batch = Batch(count, sizes, self.quantiles, self.tol, threads, overflow_limit)
-        if self.speed_table is not None:
-            batch.set_speeds(*self.speed_table)
-        return batch
 
 
 def _read_only(array: Floats) -> Floats:
@@ -85,7 +51,7 @@ class Stepper:
         table = None if speeds is None else speed_table(distribution(speeds))
         speed_axis = None if v is None else _arguments.axis("v", v)
         quantiles, intrinsic = quantile_and_density(distribution(speeds), speed_axis)
-        self._settings = _Settings(
+        self._settings = StepperSettings(
             R.shape,
             max_size is None,
             _arguments.tolerance(tol),
@@ -141,7 +107,7 @@ class Stepper:
 
     @R.setter
     def R(self, R: ArrayLike) -> None:
-        R = self._for_each_cell("R", _arguments.positive_array("R", R)[..., np.newaxis], 1)
+        R = self._settings.for_each_cell("R", _arguments.positive_array("R", R)[..., np.newaxis], 1)
         with self._lock:
             self._batch.set_R(R.ravel())
 
@@ -172,7 +138,7 @@ class Stepper:
         given = _arguments.non_negative_array("overflow_bin", overflow_bin, finite=True)
         with self._lock:
             sizes = self._sizes()
-            sizes[:, -2:] = self._for_each_cell("overflow_bin", given, 2)
+            sizes[:, -2:] = self._settings.for_each_cell("overflow_bin", given, 2)
             self._batch.set_sizes(sizes, "overflow_bin")
 
     @property
@@ -198,7 +164,9 @@ class Stepper:
     def state(self, state: ArrayLike) -> None:
         given = _arguments.real_array("state", state)
         with self._lock:
-            self._batch.set_state(self._for_each_cell("state", given, self._batch.state_size))
+            self._batch.set_state(
+                self._settings.for_each_cell("state", given, self._batch.state_size)
+            )
 
     @property
     def Q_mv(self) -> Floats | None:
@@ -262,14 +230,14 @@ class Stepper:
     def __setstate__(self, saved: dict[str, Any]) -> None:
         if saved["version"] > _PICKLE_VERSION:
             raise ValueError("this stepper was pickled by a newer maxwell_fast; upgrade to load it")
-        self._settings = _Settings(**saved["settings"])
+        self._settings = StepperSettings(**saved["settings"])
         self._lock = threading.RLock()
         self._batch = self._settings.new_batch(saved["sizes"])
         self._batch.restore(saved["records"])
         self._batch.time = saved["t"]
 
     def _records(self) -> Floats:
-        return np.frombuffer(memoryview(self._batch)).reshape(math.prod(self._settings.shape), -1)
+        return np.frombuffer(memoryview(self._batch)).reshape(self._settings.count, -1)
 
     def _view(self, name: str) -> Any:
         with self._lock:
@@ -277,18 +245,10 @@ class Stepper:
             return column.reshape(self._settings.shape) if self._settings.shape else column.item()
 
     def _empty(self, length: int) -> Floats:
-        return np.empty((math.prod(self._settings.shape), length))
+        return np.empty((self._settings.count, length))
 
     def _shaped(self, by_cell: Floats) -> Floats:
         return _read_only(by_cell.reshape(*self._settings.shape, -1))
-
-    def _for_each_cell(self, name: str, given: Floats, length: int) -> Floats:
-        """`given` as (cells, length); one row serves every cell."""
-        shape = (*self._settings.shape, length)
-        if given.shape not in (shape, (length,)):
-            shown = (shape[:-1], given.shape[:-1]) if name == "R" else (shape, given.shape)
-            raise ValueError("{} must have shape {}, but has {}".format(name, *shown))
-        return np.ascontiguousarray(np.broadcast_to(given, shape)).reshape(-1, length)
 
     def _sizes(self, batch: Batch | None = None) -> Floats:
         with self._lock:
@@ -302,7 +262,7 @@ class Stepper:
         given = np.atleast_1d(_arguments.non_negative_array(name, P_m, finite=True))
         if given.size == 0:
             raise ValueError(f"{name} must hold at least one size")
-        given = self._for_each_cell(name, given, given.shape[-1])
+        given = self._settings.for_each_cell(name, given, given.shape[-1])
         with self._lock:
             batch = self._batch
             if self._settings.grows and given.shape[1] > batch.sizes:

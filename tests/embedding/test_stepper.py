@@ -2,6 +2,7 @@ import copy
 import gc
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -249,3 +250,13 @@ def test_two_threads_on_one_stepper_take_turns():
         sums = list(pool.map(lambda _: run(shared, 0.5, 10).state.sum(), range(4)))
     assert np.isfinite(sums).all()
     np.testing.assert_array_equal(shared.state, run(alone, 0.5, 40).state)
+
+
+def test_a_stepper_pickled_by_the_first_release_resumes():
+    """It was Stepper([2, 5], v=[0.4], max_size=40, tol=1e-7) at t = 1.5. Never regenerate it."""
+    stepper = pickle.loads(Path(__file__).with_name("stepper_version_1.pickle").read_bytes())
+    stepper.advance(0.5)
+    R = np.array([[2], [5]])
+    assert misplaced(stepper, mf.exact.P_m(stepper.m, R, stepper.t)) <= 3e-7
+    np.testing.assert_allclose(stepper.P_mv[:, 0], mf.exact.P_mv(stepper.m, 0.4, R, 2), atol=1e-6)
+    np.testing.assert_allclose(stepper.flux, mf.exact.flux(R[:, 0], 2), atol=1e-6)
