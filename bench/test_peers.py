@@ -13,22 +13,13 @@ each_workload = pytest.mark.parametrize(
 )
 
 
-def takes_minutes(solver, workload):
-    """With its search for a tolerance. The peers kept are the fastest of their kinds."""
-    if workload == LARGE:
-        return solver != ENGINE
-    if workload == SPEEDS:
-        return solver not in (ENGINE, "LSODA", "C ARKODE 548B")
-    return workload == MEDIUM and solver == "RK45"
-
-
 # On a busy machine the wall clock would flatter the engine, whose runs fit between interruptions.
 @pytest.mark.benchmark(timer=time.process_time)
 @pytest.mark.parametrize("solver", SOLVERS, ids=lambda name: name.replace(" ", "_"))
 @each_workload
 def test_time(workload, solver, benchmark, measure, report, pytestconfig):
-    if takes_minutes(solver, workload) and not pytestconfig.getoption("--slow-peers"):
-        pytest.skip("this peer takes minutes on this workload; pass --slow-peers to run it")
+    if workload == LARGE and solver != ENGINE and not pytestconfig.getoption("--slow-peers"):
+        pytest.skip("a peer can take hours on this workload; pass --slow-peers to run it")
     run, found = tuned(solver, workload)
     benchmark.group = str(workload)
     seconds = measure(lambda: run(found.tolerance), estimate=found.seconds)

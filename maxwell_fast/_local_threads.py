@@ -7,14 +7,17 @@ every running case had finished.
 import queue
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import CancelledError, Future
 from functools import partial
 from typing import Any
+
+from ._progress import listener
 
 
 class LocalThreads:
     def __init__(self, most: int) -> None:
         self._most, self._running = most, 0
+        self._closed = False
         self._jobs: queue.SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None]
         self._jobs = queue.SimpleQueue()
 
@@ -27,11 +30,17 @@ class LocalThreads:
         return future
 
     def close(self) -> None:
-        """Each thread ends once the jobs that were not cancelled are done."""
+        """Ends the threads, and any solve that is still running on one."""
+        self._closed = True
         for _ in range(self._running + 1):
             self._jobs.put(None)
 
+    def _stop_if_closed(self, _share_done: float) -> None:
+        if self._closed:
+            raise CancelledError
+
     def _work(self) -> None:
+        listener.set(self._stop_if_closed)
         for future, job in iter(self._jobs.get, None):
             if future.set_running_or_notify_cancel():
                 try:

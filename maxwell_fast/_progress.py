@@ -1,19 +1,23 @@
-"""A progress bar for long runs."""
+"""What a long run reports its progress to: a bar, or a thread that may call it off."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 QUIET_SECONDS = 0.5
+
+# Stands in for the bar on a thread that Ctrl-C cannot reach, and stops the run by raising.
+listener: ContextVar[Callable[[float], None] | None] = ContextVar("listener", default=None)
 
 
 @contextmanager
 def progress_bar(enabled: bool, label: str) -> Iterator[Callable[[float], None] | None]:
-    """Yields a function that takes the share done, or None when `enabled` is false.
+    """Yields a function that takes the share done, or None when nothing listens.
 
     The bar appears only on a terminal, and only once a run has proved long.
     """
     if not enabled:
-        yield None
+        yield listener.get()
         return
     from tqdm import tqdm
 

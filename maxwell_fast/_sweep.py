@@ -10,20 +10,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import maxwell_fast
-
 from ._arguments import count, thread_count
 from ._files import FilePath, as_path, require_writable
 from ._load import load
 from ._local_threads import LocalThreads
 from ._progress import progress_bar
+from ._simulate import simulate
 from ._solution import Solution
+from ._solve import solve
 from ._sweep_cases import Case, Grid, expand, file_name
+from .boltzmann import solve as solve_boltzmann
 
-_SOLVERS: dict[str, Callable[[], Callable[..., Solution]]] = {
-    "maxwell": lambda: maxwell_fast.solve,
-    "boltzmann": lambda: maxwell_fast.boltzmann.solve,
-    "simulation": lambda: maxwell_fast.simulate,
+_SOLVERS: dict[str, Callable[..., Solution]] = {
+    "maxwell": solve,
+    "boltzmann": solve_boltzmann,
+    "simulation": simulate,
 }
 
 
@@ -77,7 +78,7 @@ def sweep(
     """
     if not isinstance(model, str) or model not in _SOLVERS:
         raise ValueError(f"model must be one of {', '.join(_SOLVERS)}, not {model!r:.60}")
-    solver = _SOLVERS[model]()
+    solver = _SOLVERS[model]
     outcomes = [Outcome(case) for case in expand(cases)]
     signature = inspect.signature(solver)
     arguments = [_complete(signature, outcome.case, common) for outcome in outcomes]

@@ -12,6 +12,9 @@ from maxwell_fast._kernels import simd
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
+# A Python that was started in the background would ignore the tests' Ctrl-C.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 FIELD_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
@@ -42,8 +45,6 @@ def ctrl_c():
 
     def interrupt(call, after=0.2):
         timer = threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT))
-        # Python ignores the signal if it was started in the background.
-        handler = signal.signal(signal.SIGINT, signal.default_int_handler)
         start = time.monotonic()
         timer.start()
         try:
@@ -51,7 +52,6 @@ def ctrl_c():
                 call()
         finally:
             timer.cancel()
-            signal.signal(signal.SIGINT, handler)
         assert time.monotonic() - start < after + 1
 
     return interrupt

@@ -164,3 +164,12 @@ def test_long_seeds_of_a_simulation_are_told_apart(tmp_path):
 def test_a_malformed_sweep_is_refused(cases, options, cause):
     with pytest.raises((TypeError, ValueError), match=cause):
         mf.sweep(cases, t=1, **options)
+
+
+def test_ctrl_c_also_ends_the_cases_that_are_running(ctrl_c):
+    before = set(threading.enumerate())
+    sweep = mf.sweep
+    ctrl_c(lambda: sweep({"R": [1e5, 2e5]}, t=inf, tol=1e-9, workers=2))
+    for thread in set(threading.enumerate()) - before:
+        thread.join(5)
+        assert not thread.is_alive()
