@@ -79,7 +79,7 @@ class Comparison:
     def _heading(self) -> str:
         return (
             f"R0 = {self.R0:.5g}; Maxwell model with u0 = {self.u0:.5g}, R = {self.maxwell.R:.5g}; "
-            f"{self.simulation.replicas} simulations of {self.simulation.cars:,} cars"
+            f"{self.simulation.replicas} x {self.simulation.cars:,} cars simulated"
         )
 
     def __repr__(self) -> str:

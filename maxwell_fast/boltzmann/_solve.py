@@ -25,6 +25,8 @@ from ._velocities import solve_velocities, velocity_fields
 
 SMALLEST_R0, LARGEST_R0 = 1e-12, 1e12
 TIGHTEST_TOL = 1e-10
+# Beyond this, error estimates cannot be trusted, so a looser tol is taken as this one.
+LOOSEST_TOL = 1e-3
 # By default every size is solved for, unless the slowest clusters hold more cars than this.
 MOST_CARS_IN_TRANSIT, MOST_CARS_WHEN_STEADY = 1000, 20_000
 FALLBACK_SIZE = 16
@@ -62,6 +64,7 @@ def solve(
     """
     R0, times, tol = check.positive_number("R0", R0), check.axis("t", t), check.tolerance(tol)
     require_within_limits(R0, times, tol)
+    tol = min(tol, LOOSEST_TOL)
     if max_size is not None and (max_size := check.count("max_size", max_size)) > MAX_SIZE:
         raise ValueError(f"max_size is too large: the limit is {MAX_SIZE:,}. {ADVICE}")
     speeds = distribution(speeds)
@@ -117,7 +120,7 @@ def solve_problem(problem: Problem, max_size: int | None) -> BoltzmannSolution:
 
 def mean_cluster_speed(R0: float, t: float, speeds: Speeds, tol: float) -> float:
     """⟨v⟩ alone, without the cost of the sizes."""
-    problem = Problem(R0, np.array([t]), speeds, tol, np.empty(0), np.empty(0))
+    problem = Problem(R0, np.array([t]), speeds, min(tol, LOOSEST_TOL), np.empty(0), np.empty(0))
     return float(velocity_fields(problem, *solve_velocities(problem))["mean_cluster_speed"][0])
 
 

@@ -106,6 +106,12 @@ def test_small_sizes_stay_right_when_most_cars_overflow(congested, max_size):
     np.testing.assert_allclose(cut.P_m @ cut.m + cut.overflow, 1, atol=1e-10)
 
 
+def test_the_loosest_tol_is_met_in_congested_traffic():
+    loose = mf.boltzmann.solve(1e5, np.inf, tol=0.1)
+    tight = mf.boltzmann.solve(1e5, np.inf, tol=1e-4, max_size=2 * loose.m[-1])
+    assert misplaced(loose.P_m, tight.P_m[:, : loose.m[-1]]) < loose.tol <= 0.1
+
+
 def test_a_range_far_longer_than_the_clusters():
     found = mf.boltzmann.solve(1, 2, max_size=65_537)
     assert found.P_m @ found.m == pytest.approx(1, abs=1e-10)

@@ -1,6 +1,7 @@
 """mf.compare and its command."""
 
 import json
+import runpy
 
 import numpy as np
 import pytest
@@ -53,6 +54,16 @@ def test_the_self_consistent_rate_has_the_papers_exponent():
 def test_bad_rates_are_refused(change, message):
     with pytest.raises(ValueError, match=message):
         mf.compare(1, 1, **change)
+
+
+def test_the_example_measures_the_errors_without_passing(capsys, monkeypatch, pytestconfig):
+    example = runpy.run_path(str(pytestconfig.rootpath / "examples" / "model_errors.py"))
+    example["SPEEDS"].clear()
+    monkeypatch.setattr("sys.argv", ["model_errors.py", "--cars", "3000"])
+    example["main"]()
+    row = next(line for line in capsys.readouterr().out.splitlines() if line.startswith("| 10 |"))
+    exact = np.sqrt(np.pi / 60)
+    assert float(row.split("|")[3]) == pytest.approx(100 * (1 / 6 / exact - 1), abs=2)
 
 
 def run_json(capsys, line):
