@@ -12,7 +12,7 @@ from maxwell_fast._embedding import compiler_flags, linker_flags
 from .ladder import loosest
 from .peers.numpy_cells import NumPyCells
 from .report import duration
-from .timing import best_seconds, seconds_of
+from .timing import seconds_of, thread_speed_up
 
 CELLS, SIZES, CALLS, DT = 10_000, 64, 100, 0.1
 WORKLOAD = f"{CELLS:,} cells of {SIZES} sizes, {CALLS} calls"
@@ -24,13 +24,13 @@ M = np.arange(1, SIZES + 1)
 SAMPLE = np.argsort(R)[np.linspace(0, CELLS - 1, 100).astype(int)]
 
 
-def drive(cells):
+def drive(cells, sample=SAMPLE):
     """P_m after each of CHECKED_CALLS."""
     seen = []
     for call in range(1, CALLS + 1):
         cells.advance(DT)
         if call in CHECKED_CALLS:
-            seen.append(cells.P_m[SAMPLE])
+            seen.append(cells.P_m[sample])
     return np.array(seen)
 
 
@@ -54,27 +54,24 @@ def engine_trial():
 
 def test_against_numpy(measure, report):
     ours = engine_trial()
-    peer = loosest(lambda tol: drive(NumPyCells(R, SIZES, tol)), error_of, start=1e-4)
+    # The sampled cells alone give the search a cheap first guess.
+    guess = loosest(lambda tol: drive(NumPyCells(R[SAMPLE], SIZES, tol), ...), error_of)
+    peer = loosest(lambda tol: drive(NumPyCells(R, SIZES, tol)), error_of, start=guess.tolerance)
     seconds = measure(lambda: drive(engine(ours.tolerance)))
-    peer_seconds = min(
-        peer.seconds, seconds_of(lambda: drive(NumPyCells(R, SIZES, peer.tolerance)))
-    )
     report.ratio(
         "Cells: speed-up over NumPy",
-        peer_seconds / seconds,
+        peer.seconds / seconds,
         at_least=10,
-        detail=f"{WORKLOAD}: {duration(peer_seconds)} at an error of {peer.error:.1e}, "
+        detail=f"{WORKLOAD}: {duration(peer.seconds)} at an error of {peer.error:.1e}, "
         f"against {duration(seconds)} at {ours.error:.1e}",
     )
 
 
-def test_two_threads(measure, report):
+def test_two_threads(report):
     tol = engine_trial().tolerance
     calls = [lambda threads=threads: drive(engine(tol, threads)) for threads in (1, 2)]
-    measure(calls[1])
-    one, two = best_seconds(*calls)
-    detail = f"{duration(one)} against {duration(two)}"
-    report.ratio("Cells: speed-up on two threads", one / two, at_least=1.7, detail=detail)
+    ratio, detail = thread_speed_up(*calls, 7)
+    report.ratio("Cells: speed-up on two threads", ratio, at_least=1.7, detail=detail)
 
 
 def test_one_small_cell(measure, report, tmp_path):

@@ -8,6 +8,8 @@ from .report import Run, duration
 from .solvers import COMPILED_PEERS, ENGINE, PYTHON_PEERS, SOLVERS, tuned
 from .workloads import LARGE, MEDIUM, SMALL, SPEEDS
 
+LONG_SECONDS = 10
+
 each_workload = pytest.mark.parametrize(
     "workload", [SMALL, MEDIUM, SPEEDS, LARGE], ids=lambda workload: workload.id
 )
@@ -22,10 +24,11 @@ def test_time(workload, solver, benchmark, measure, report, pytestconfig):
         pytest.skip("a peer can take hours on this workload; pass --slow-peers to run it")
     run, found = tuned(solver, workload)
     benchmark.group = str(workload)
-    seconds = measure(lambda: run(found.tolerance), estimate=found.seconds)
     _, evaluations = found.answer
-    # The search ended with the very same call, so that counts as a round.
-    best = min(seconds, found.seconds)
+    # The search ended with the very same call, so that counts as a round; a long one is enough.
+    best = found.seconds
+    if best < LONG_SECONDS:
+        best = min(best, measure(lambda: run(found.tolerance), estimate=best))
     report.runs.append(Run(str(workload), solver, found.tolerance, found.error, evaluations, best))
 
 

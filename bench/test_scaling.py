@@ -9,7 +9,7 @@ from maxwell_fast._arguments import thread_count
 
 from .report import duration
 from .solvers import ENGINE, through_solve, tuned
-from .timing import best_seconds
+from .timing import best_seconds, thread_speed_up
 from .workloads import MEDIUM, SPEEDS, TENFOLD_MEDIUM
 
 
@@ -21,9 +21,8 @@ def tuned_call(workload, threads=1):
 def test_two_threads(report):
     if thread_count(None) < 2:
         pytest.skip("this process has one core")
-    one, two = best_seconds(tuned_call(SPEEDS), tuned_call(SPEEDS, threads=2))
-    detail = f"{duration(one)}, {duration(two)}"
-    report.ratio(f"One thread over two, {SPEEDS}", one / two, at_least=1.7, detail=detail)
+    ratio, detail = thread_speed_up(tuned_call(SPEEDS), tuned_call(SPEEDS, threads=2), 61)
+    report.ratio(f"One thread over two, {SPEEDS}", ratio, at_least=1.7, detail=detail)
 
 
 def test_tenfold_R(report):

@@ -6,6 +6,7 @@
 #define MF_JOBS_H
 
 #include <pthread.h>
+#include <sched.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <time.h>
@@ -68,6 +69,29 @@ static inline ptrdiff_t mf_finished_jobs(mf_watch *watch) {
     return __atomic_load_n(&watch->finished_jobs, __ATOMIC_RELAXED);
 }
 
+/* Linux often queues a new thread behind its creator for some milliseconds, which is as long as a
+ * whole call. So workers are born on the caller's other cores, and then set free. */
+#if defined(__GLIBC__) && defined(CPU_COUNT)
+typedef struct { cpu_set_t allowed; int narrowed; } mf_cores;
+
+static inline void mf_start_elsewhere(mf_cores *cores, pthread_attr_t *attributes) {
+    int own = sched_getcpu();
+    if (own < 0 || sched_getaffinity(0, sizeof(cpu_set_t), &cores->allowed)) return;
+    cpu_set_t others = cores->allowed;
+    CPU_CLR(own, &others);
+    cores->narrowed = CPU_COUNT(&others) &&
+                      pthread_attr_setaffinity_np(attributes, sizeof others, &others) == 0;
+}
+
+static inline void mf_set_free(const mf_cores *cores) {
+    if (cores->narrowed) sched_setaffinity(0, sizeof(cpu_set_t), &cores->allowed);
+}
+#else
+typedef struct { int unused; } mf_cores;
+#define mf_start_elsewhere(cores, attributes)
+#define mf_set_free(cores)
+#endif
+
 typedef struct {
     mf_watch *watch;
     mf_job job;
@@ -76,6 +100,7 @@ typedef struct {
     int status, started, ended;
     pthread_mutex_t lock;
     pthread_cond_t one_ended;
+    mf_cores cores;
 } mf_queue;
 
 static inline void mf_drain_queue(mf_queue *queue, int worker) {
@@ -97,12 +122,26 @@ static inline void mf_drain_queue(mf_queue *queue, int worker) {
 
 static inline void *mf_worker_thread(void *argument) {
     mf_queue *queue = (mf_queue *)argument;
+    mf_set_free(&queue->cores);
     mf_drain_queue(queue, __atomic_add_fetch(&queue->started, 1, __ATOMIC_RELAXED));
     pthread_mutex_lock(&queue->lock);
     queue->ended++;
     pthread_cond_signal(&queue->one_ended);
     pthread_mutex_unlock(&queue->lock);
     return NULL;
+}
+
+/* If the system has no thread to spare, those that did start do all the jobs. */
+static inline int mf_start_workers(mf_queue *queue, pthread_t *workers, ptrdiff_t wanted) {
+    pthread_attr_t attributes;
+    int started = 0;
+    if (wanted < 1 || pthread_attr_init(&attributes)) return 0;
+    mf_start_elsewhere(&queue->cores, &attributes);
+    while (started < wanted && started < MF_MAX_THREADS &&
+           pthread_create(&workers[started], &attributes, mf_worker_thread, queue) == 0)
+        started++;
+    pthread_attr_destroy(&attributes);
+    return started;
 }
 
 /* The caller keeps polling while the last jobs finish elsewhere. */
@@ -127,16 +166,12 @@ static inline int mf_run_jobs(mf_watch *watch, mf_job job, void *context, ptrdif
     mf_queue queue = {watch, job, context, count, 1 + count / (64 * threads), 0, 0, 0, 0,
                       PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER};
     pthread_t others[MF_MAX_THREADS];
-    int created = 0;
     watch->stopped = 0;
     watch->finished_jobs = 0;
     watch->next_poll = 0;
     watch->caller = pthread_self();
     watch->caller_float_mode = mf_float_mode();
-    /* If the system has no thread to spare, those that did start do all the jobs. */
-    while (created + 1 < threads && created + 1 < count && created < MF_MAX_THREADS &&
-           pthread_create(&others[created], NULL, mf_worker_thread, &queue) == 0)
-        created++;
+    int created = mf_start_workers(&queue, others, (threads < count ? threads : count) - 1);
     mf_drain_queue(&queue, 0);
     mf_await_workers(&queue, created);
     while (created) pthread_join(others[--created], NULL);

@@ -13,6 +13,8 @@ cdef struct Worker:
     Buffer exported
     int status
     Py_ssize_t failed_cell
+    # So that no two threads write to one cache line.
+    char gap[128]
 
 
 # A batch of cells and the work space to advance them.

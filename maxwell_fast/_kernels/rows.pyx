@@ -23,7 +23,7 @@ cdef enum:
 
 # The error allowed to one step is STEP_SHARE·tol^(9/8), and to the geometric tail TAIL_SHARE·tol.
 # NEGLIGIBLE_SHARE of the first is too little to tell from round-off.
-cdef double STEP_SHARE = 0.7, TAIL_SHARE = 2, NEGLIGIBLE_SHARE = 0.01
+cdef double STEP_SHARE = 0.7, TAIL_SHARE = 1, NEGLIGIBLE_SHARE = 0.01
 # Collisions stay explicit while a cluster has fewer than this many in a step.
 cdef double EXPLICIT_COLLISIONS = 0.5
 
@@ -173,10 +173,10 @@ cdef int review(System *system, double *proposed) noexcept nogil:
         if row.began_alone and row.vectors == 1:
             row.ops.tail_error(x, row.sizes, misplaced)
         else:
-            # Anything may hide in the overflow bin, so count each of its cars, with a margin.
+            # Anything may hide in the overflow bin, so all its cars may be misplaced.
             x += row.sizes * lanes
             for lane in range(lanes):
-                misplaced[lane] = 4 * (row.sizes * x[lane] + x[lanes + lane])
+                misplaced[lane] = 2 * (row.sizes * x[lane] + x[lanes + lane])
         for lane in range(lanes):
             if misplaced[lane] > tail_scale * row.allowed_cars[vector][lane]:
                 return resize_row(row, min(range_for(row.sizes + 1), row.most_sizes)) or REDO

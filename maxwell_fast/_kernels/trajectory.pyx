@@ -18,6 +18,8 @@ cdef struct Worker:
     Row row
     Integrator integrator
     Py_ssize_t longest_range
+    # So that no two threads write to one cache line.
+    char gap[128]
 
 
 cdef struct Task:
