@@ -23,7 +23,9 @@ def pytest_addoption(parser):
         metavar="FOLDER",
         help="where the tables and the plot go (default: %(default)s)",
     )
-    group.addoption("--slow-peers", action="store_true", help="run the peers on R = 10,000 too")
+    group.addoption(
+        "--slow-peers", action="store_true", help="also run peers that take minutes a run"
+    )
     group.addoption("--require-targets", action="store_true", help="fail if a target is missed")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 import maxwell_fast as mf
 
-from .ladder import LOOSEST, TARGET_ERROR, loosest
+from .ladder import LOOSEST, TARGET_ERROR, loosest, trial
 from .peers.python_driven import lsoda, rk45, sundae_cvode
 from .peers.sundials import Method, sundials
 from .workloads import SMALL
@@ -47,7 +47,13 @@ def error_on(workload, answer):
 def tuned(solver, workload):
     """A solver's `run` on a workload, and its trial at the loosest tolerance that will do."""
     run = SOLVERS[solver](workload)
-    return run, loosest(run, partial(error_on, workload), start=_first_guess(solver, workload))
+    error_of = partial(error_on, workload)
+    # RK45's step is set by stability, so it costs the same at any tolerance, and takes minutes.
+    if solver == "RK45" and workload != SMALL:
+        found = trial(run, error_of, tuned(solver, SMALL)[1].tolerance / 10)
+        if found.error <= TARGET_ERROR:
+            return run, found
+    return run, loosest(run, error_of, start=_first_guess(solver, workload))
 
 
 def _first_guess(solver, workload):
@@ -56,5 +62,4 @@ def _first_guess(solver, workload):
         return LOOSEST
     if workload != SMALL:
         return 2 * tuned(solver, SMALL)[1].tolerance
-    # RK45's step is set by stability, so it costs the same at any tolerance.
     return TARGET_ERROR if solver == "RK45" else 1000 * TARGET_ERROR

@@ -80,11 +80,14 @@ def test_one_small_cell(measure, report, tmp_path):
         return seconds_of(lambda: [cell.advance(DT) for _ in range(CALLS)]) / CALLS
 
     measure(one_cell)
-    from_python = min(one_cell() for _ in range(300))
     source, program = Path(__file__).with_name("one_cell.c"), tmp_path / "one_cell"
     flags = compiler_flags() + linker_flags()
     subprocess.run(["cc", "-O2", source, *flags, "-o", program], check=True)
-    from_c = float(subprocess.check_output(program))
+    turns = [
+        (min(one_cell() for _ in range(300)), float(subprocess.check_output(program)))
+        for _ in range(12)
+    ]
+    from_python, from_c = np.min(turns, axis=0)
     report.ratio(
         "One call on one cell: Python over C",
         from_python / from_c,

@@ -15,13 +15,19 @@ each_workload = pytest.mark.parametrize(
 )
 
 
+def is_slow(solver, workload):
+    if workload == LARGE:
+        return solver != ENGINE
+    return workload != SMALL and solver == "RK45"
+
+
 # On a busy machine the wall clock would flatter the engine, whose runs fit between interruptions.
 @pytest.mark.benchmark(timer=time.process_time)
 @pytest.mark.parametrize("solver", SOLVERS, ids=lambda name: name.replace(" ", "_"))
 @each_workload
 def test_time(workload, solver, benchmark, measure, report, pytestconfig):
-    if workload == LARGE and solver != ENGINE and not pytestconfig.getoption("--slow-peers"):
-        pytest.skip("a peer can take hours on this workload; pass --slow-peers to run it")
+    if is_slow(solver, workload) and not pytestconfig.getoption("--slow-peers"):
+        pytest.skip("this peer takes many minutes on this workload; pass --slow-peers to run it")
     run, found = tuned(solver, workload)
     benchmark.group = str(workload)
     _, evaluations = found.answer
