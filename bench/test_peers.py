@@ -23,6 +23,7 @@ def is_slow(solver, workload):
 
 # On a busy machine the wall clock would flatter the engine, whose runs fit between interruptions.
 @pytest.mark.benchmark(timer=time.process_time)
+@pytest.mark.filterwarnings("ignore:Benchmark fixture was not used")
 @pytest.mark.parametrize("solver", SOLVERS, ids=lambda name: name.replace(" ", "_"))
 @each_workload
 def test_time(workload, solver, benchmark, measure, report, pytestconfig):

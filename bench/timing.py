@@ -2,6 +2,7 @@
 
 import statistics
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 BUDGET_SECONDS = 1.0
 MOST_ROUNDS = 200
@@ -29,12 +30,19 @@ def best_seconds(*calls, clock=time.perf_counter):
 def thread_speed_up(one, two, rounds):
     """The median ratio of neighbouring runs, and a line on the times behind it.
 
-    Best times would mislead: on a shared host one core is lucky far more often than two at once.
+    A shared host does not always grant two whole cores. Two unrelated one-thread runs side by side
+    show what it granted at the time.
     """
-    pairs = [(seconds_of(one), seconds_of(two)) for _ in range(rounds)]
-    alone, shared = zip(*pairs, strict=True)
+    with ThreadPoolExecutor(2) as pool:
+
+        def side_by_side():
+            list(pool.map(lambda call: call(), [one, one]))
+
+        times = [[seconds_of(call) for call in (one, two, side_by_side)] for _ in range(rounds)]
+    alone, shared, _ = map(statistics.median, zip(*times, strict=True))
+    granted = statistics.median(2 * a / both for a, _, both in times)
     detail = (
-        f"median of {rounds} pairs, {1e3 * statistics.median(alone):.0f} ms and "
-        f"{1e3 * statistics.median(shared):.0f} ms; best over best {min(alone) / min(shared):.2f}"
+        f"median of {rounds} pairs, {1e3 * alone:.0f} ms and {1e3 * shared:.0f} ms; "
+        f"unrelated runs gained {granted:.2f}"
     )
-    return statistics.median(a / b for a, b in pairs), detail
+    return statistics.median(a / b for a, b, _ in times), detail
