@@ -35,7 +35,7 @@ test: $(VENV)/dev-extra
 lint: $(VENV)/dev-extra
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $(CYTHON)
+	PATH="$(BIN):$$PATH" cython-lint $(CYTHON)
 	$(BIN)/mypy
 
 bench: $(VENV)/dev-extra $(VENV)/bench-extra
