@@ -51,20 +51,16 @@ def require_memory(needed: float, advice: str) -> None:
         )
 
 
-def require_range_of_R(R: Floats) -> None:
-    outside = R[(R < SMALLEST_R) | ((R > LARGEST_R) & np.isfinite(R))]
-    if outside.size:
-        raise ValueError(
-            f"R must lie in [{SMALLEST_R:g}, {LARGEST_R:g}] or be inf, but got {outside[0]:g}"
-        )
+def require_range_of_R(R: float) -> None:
+    if math.isfinite(R) and not SMALLEST_R <= R <= LARGEST_R:
+        raise ValueError(f"R must lie in [{SMALLEST_R:g}, {LARGEST_R:g}] or be inf, but got {R:g}")
 
 
-def require_finite_horizon(name: str, R: float, time: float) -> None:
+def require_finite_horizon(R: float, time: float) -> None:
     """Without passing, clusters never stop growing."""
     if math.isinf(R) and time > LONGEST_TIME_WITHOUT_PASSING:
         raise ValueError(
-            f"{name} must be at most {LONGEST_TIME_WITHOUT_PASSING:g} when R is inf, "
-            f"but got {time:g}"
+            f"t must be at most {LONGEST_TIME_WITHOUT_PASSING:g} when R is inf, but got {time:g}"
         )
 
 

@@ -80,8 +80,8 @@ def solve(
     """
     R = _arguments.positive_number("R", R)
     times = _arguments.axis("t", t)
-    _limits.require_range_of_R(np.array(R))
-    _limits.require_finite_horizon("t", R, float(times[np.isfinite(times)].max(initial=0)))
+    _limits.require_range_of_R(R)
+    _limits.require_finite_horizon(R, float(times[np.isfinite(times)].max(initial=0)))
     speeds = distribution(speeds)
     speed_axis = None if v is None else _arguments.axis("v", v)
     quantiles, intrinsic = quantile_and_density(speeds, speed_axis)

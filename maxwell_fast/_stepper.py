@@ -48,9 +48,10 @@ class Stepper:
         R = _arguments.positive_array("R", R)
         if R.size == 0:
             raise ValueError("R must hold at least one cell")
-        table = None if speeds is None else speed_table(distribution(speeds))
+        checked_speeds = distribution(speeds)
+        table = None if speeds is None else speed_table(checked_speeds)
         speed_axis = None if v is None else _arguments.axis("v", v)
-        quantiles, intrinsic = quantile_and_density(distribution(speeds), speed_axis)
+        quantiles, intrinsic = quantile_and_density(checked_speeds, speed_axis)
         self._settings = StepperSettings(
             R.shape,
             max_size is None,

@@ -99,13 +99,13 @@ def solve(
 
 def _refuse_long_runs(R: float, horizon: float, cars: float) -> None:
     """Collisions are not in the Jacobian, so a step is no longer than about 1/c."""
-    _limits.require_range_of_R(np.array(R))
+    _limits.require_range_of_R(R)
     if math.isinf(horizon) or horizon * math.sqrt(2 * cars / R) > _MOST_STEPS:
         raise ValueError(
             f"t is too long for the reference at R = {R:g}: it would take more than "
             f"{_MOST_STEPS:,} steps. Use maxwell_fast.solve."
         )
-    _limits.require_finite_horizon("t", R, horizon)
+    _limits.require_finite_horizon(R, horizon)
 
 
 def _clusters(rows: Floats) -> Floats:
