@@ -16,6 +16,7 @@ import maxwell_fast as mf
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HEADER = Path(mf.get_include(), "maxwell_fast.h")
+RELEASE = Path(__file__).parents[1] / "released" / "0.1.0"
 STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
 
 
@@ -60,6 +61,10 @@ def test_every_call_from_c_and_cxx(build, tmp_path, compiler, language):
     (tmp_path / "other.c").write_text('#include "maxwell_fast.h"\n')
     sources = Path(__file__).with_name("c_checks.c"), tmp_path / "other.c"
     assert output(build(*language, *sources, compiler=compiler)) == "ok\n"
+
+
+def test_a_program_built_with_the_released_header_runs(build):
+    assert output(build(f"-I{RELEASE}", RELEASE / "c_checks.c")) == "ok\n"
 
 
 def test_a_header_newer_than_the_package_is_a_clear_error(build, tmp_path):
