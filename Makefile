@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 PIP := $(BIN)/python -m pip install --quiet
-KERNELS := setup.py $(wildcard maxwell_fast/*.pxd maxwell_fast/_kernels/*.p[xy][dx] include/*.h include/*/*)
+KERNELS := setup.py $(shell find maxwell_fast include -name "*.p[xy][dx]" -o -name "*.[ch]")
 CYTHON := $(shell find maxwell_fast examples -name '*.pyx' -o -name '*.pxd')
 
 .PHONY: build demo test lint bench test-checked test-wheel clean
@@ -45,4 +45,4 @@ test-checked test-wheel: $(VENV)/dev-extra
 	PATH="$(BIN):$$PATH" bash .ci/$@
 
 clean:
-	rm -rf $(VENV) build dist demo *.egg-info maxwell_fast/_kernels/*.so
+	rm -rf $(VENV) build dist demo *.egg-info maxwell_fast/_kernels/*/*.so

@@ -14,7 +14,9 @@ from setuptools.command.build_py import build_py
 
 CHECKED = os.environ.get("MAXWELL_FAST_CHECKED") == "1"
 PREBUILT = os.environ.get("MAXWELL_FAST_PREBUILT") == "1"
-SOURCES = [] if PREBUILT else sorted(Path("maxwell_fast/_kernels").glob("*.pyx"))
+KERNELS = Path("maxwell_fast/_kernels")
+SHARED_HEADERS = ["include/maxwell_fast.h", f"{KERNELS}/core/jobs.h", f"{KERNELS}/simd/simd.h"]
+SOURCES = [] if PREBUILT else sorted(KERNELS.rglob("*.pyx"))
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
 OPTIMISE = ["-O1", "-g", "-UNDEBUG"] if CHECKED else ["-O3", "-g0"]
 # -fopenmp-simd only honours `omp simd` hints; it links no OpenMP runtime. Python's own -fwrapv
@@ -23,13 +25,12 @@ COMPILE = [*OPTIMISE, *SANITIZERS, "-fopenmp-simd", "-fno-math-errno", "-fno-wra
 
 
 def extension(source: Path) -> Extension:
-    """One module per .pyx file, with the C files in include/<its name>/ compiled in."""
-    c_folder = f"include/{source.stem}"
+    """One module per .pyx file, with the C files of its folder compiled in."""
     return Extension(
         ".".join(source.with_suffix("").parts),
-        [str(source), *sorted(glob(f"{c_folder}/*.c"))],
-        depends=sorted(glob("include/*.h") + glob(f"{c_folder}/*.h")),
-        include_dirs=["include"],
+        [str(source), *sorted(glob(f"{source.parent}/*.c"))],
+        depends=sorted({*SHARED_HEADERS, *glob(f"{source.parent}/*.h")}),
+        include_dirs=["include", str(KERNELS)],
         extra_compile_args=COMPILE,
         extra_link_args=[*SANITIZERS, "-pthread"],
     )

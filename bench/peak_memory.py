@@ -9,7 +9,7 @@ import warnings
 from pathlib import Path
 
 import maxwell_fast as mf
-from maxwell_fast._fields import arrays_of
+from maxwell_fast._solution.fields import arrays_of
 
 from .workloads import Workload
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import maxwell_fast as mf
-from maxwell_fast._embedding import compiler_flags, linker_flags
+from maxwell_fast._support.embedding import compiler_flags, linker_flags
 
 from .ladder import loosest
 from .peers.numpy_cells import NumPyCells

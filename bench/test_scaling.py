@@ -5,7 +5,7 @@ import time
 import pytest
 
 import maxwell_fast as mf
-from maxwell_fast._arguments import thread_count
+from maxwell_fast._support.arguments import thread_count
 
 from .report import duration
 from .solvers import ENGINE, through_solve, tuned

@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from maxwell_fast._figures import new_figure, save_figure
+from maxwell_fast._support.figures import new_figure, save_figure
 
 from .ladder import TARGET_ERROR, trial
 from .solvers import ENGINE, SOLVERS, error_on

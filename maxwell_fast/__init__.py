@@ -3,37 +3,60 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ._embedding import get_include
-from ._kernels.interface import capsule as _C_API  # noqa: F401  (maxwell_fast.h looks it up)
-from ._solution import Solution, Stats
-from ._solve import OverflowWarning, solve
+from ._kernels.cells.interface import capsule as _C_API  # noqa: F401  (maxwell_fast.h looks it up)
+from ._solution import OverflowWarning, Solution, Stats
+from ._solve import solve
+from ._speeds import Speeds, UniformSpeeds
 from ._stepper import Stepper
+from ._support.embedding import get_include
+from ._support.moved import keep_old_modules_importable
 
 if TYPE_CHECKING:
     from . import boltzmann, exact, reference, road
     from ._compare import compare
-    from ._hydrodynamics import hydrodynamics
-    from ._load import load
+    from ._compare.comparison import Comparison
+    from ._compare.hydrodynamics import Hydrodynamics, hydrodynamics
     from ._simulate import simulate
-    from ._sweep import sweep
+    from ._solution.ballistic import BoltzmannSolution, Simulation
+    from ._solution.check_report import CheckReport, QuantityCheck
+    from ._solution.load import load
+    from ._sweep import Outcome, SweepWarning, sweep
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that a host which only steps cells does not wait for SciPy.
 _LAZY_MODULES = ("boltzmann", "exact", "reference", "road")
 _LAZY_NAMES = {
+    "BoltzmannSolution": "_solution.ballistic",
+    "CheckReport": "_solution.check_report",
+    "Comparison": "_compare.comparison",
+    "Hydrodynamics": "_compare.hydrodynamics",
+    "Outcome": "_sweep",
+    "QuantityCheck": "_solution.check_report",
+    "Simulation": "_solution.ballistic",
+    "SweepWarning": "_sweep",
     "compare": "_compare",
-    "hydrodynamics": "_hydrodynamics",
-    "load": "_load",
+    "hydrodynamics": "_compare.hydrodynamics",
+    "load": "_solution.load",
     "simulate": "_simulate",
     "sweep": "_sweep",
 }
 
 __all__ = [
+    "BoltzmannSolution",
+    "CheckReport",
+    "Comparison",
+    "Hydrodynamics",
+    "Outcome",
     "OverflowWarning",
+    "QuantityCheck",
+    "Simulation",
     "Solution",
+    "Speeds",
     "Stats",
     "Stepper",
+    "SweepWarning",
+    "UniformSpeeds",
     "boltzmann",
     "compare",
     "exact",
@@ -46,6 +69,8 @@ __all__ = [
     "solve",
     "sweep",
 ]
+
+keep_old_modules_importable()
 
 
 def __getattr__(name: str) -> Any:

@@ -13,13 +13,12 @@ from numpy.typing import ArrayLike
 from scipy import fft
 from scipy.integrate import ODEintWarning, odeint
 
-from . import _arguments, _limits
-from ._arguments import Floats
-from ._progress import progress_bar
-from ._sizes import size_holding
-from ._solution import Solution, Stats
-from ._solve import OverflowWarning
+from ._solution import OverflowWarning, Solution, Stats
+from ._solve.ranges import size_holding
 from ._speeds import Speeds, distribution, quantile_and_density
+from ._support import arguments, limits
+from ._support.arguments import Floats
+from ._support.progress import progress_bar
 
 __all__ = ["solve"]
 
@@ -41,19 +40,19 @@ def solve(
     progress: bool = False,
 ) -> Solution:
     """Takes the arguments of `mf.solve` and gives its result, always on one thread."""
-    R, times = _arguments.positive_number("R", R), _arguments.axis("t", t)
-    tol, start = _arguments.tolerance(tol), _arguments.initial_sizes(initial)
-    _arguments.thread_count(threads)
-    cars = _limits.checked_car_density("initial", start)
-    velocities = np.empty(0) if v is None else _arguments.axis("v", v)
+    R, times = arguments.positive_number("R", R), arguments.axis("t", t)
+    tol, start = arguments.tolerance(tol), arguments.initial_sizes(initial)
+    arguments.thread_count(threads)
+    cars = limits.checked_car_density("initial", start)
+    velocities = np.empty(0) if v is None else arguments.axis("v", v)
     u, density = quantile_and_density(distribution(speeds), velocities)
 
     # Every transient decays at least as fast as exp(−t/R).
     horizons = np.minimum(times, R * (math.log(start.size / tol) + 8))
     _refuse_long_runs(R, horizons.max(), cars)
     enough = size_holding(R, horizons.max(), tol, start)
-    M = _arguments.count("max_size", enough if max_size is None else max_size)
-    _limits.require_memory(8 * (4 * times.size + 40) * (1 + 2 * u.size) * M, _ADVICE)
+    M = arguments.count("max_size", enough if max_size is None else max_size)
+    limits.require_memory(8 * (4 * times.size + 40) * (1 + 2 * u.size) * M, _ADVICE)
 
     # Speed does not depend on size at first, so Q = (1 − u) P and W = P.
     shares = np.r_[1, 1 - u, np.ones(u.size)]
@@ -99,13 +98,13 @@ def solve(
 
 def _refuse_long_runs(R: float, horizon: float, cars: float) -> None:
     """Collisions are not in the Jacobian, so a step is no longer than about 1/c."""
-    _limits.require_range_of_R(R)
+    limits.require_range_of_R(R)
     if math.isinf(horizon) or horizon * math.sqrt(2 * cars / R) > _MOST_STEPS:
         raise ValueError(
             f"t is too long for the reference at R = {R:g}: it would take more than "
             f"{_MOST_STEPS:,} steps. Use maxwell_fast.solve."
         )
-    _limits.require_finite_horizon(R, horizon)
+    limits.require_finite_horizon(R, horizon)
 
 
 def _clusters(rows: Floats) -> Floats:

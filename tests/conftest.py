@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from maxwell_fast._kernels import simd
+from maxwell_fast._kernels.simd import loops
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
@@ -30,13 +30,13 @@ def field_file():
     return find
 
 
-@pytest.fixture(params=simd.available())
+@pytest.fixture(params=loops.available())
 def instruction_set(request):
     """Runs a test once for each vector path that this machine has."""
-    before = simd.instruction_set()
-    simd.select(request.param)
+    before = loops.instruction_set()
+    loops.select(request.param)
     yield request.param
-    simd.select(before)
+    loops.select(before)
 
 
 @pytest.fixture

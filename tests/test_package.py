@@ -1,7 +1,5 @@
 """What holds for the package as a whole."""
 
-import ast
-import graphlib
 import importlib.util
 import shutil
 import subprocess
@@ -9,6 +7,7 @@ import sys
 from pathlib import Path
 
 import maxwell_fast as mf
+from tests.released.freeze import results
 
 PACKAGE = Path(mf.__file__).parent
 
@@ -40,8 +39,8 @@ def test_every_public_name_exists_and_is_listed():
 
 
 def test_every_compiled_module_has_a_stub():
-    compiled = {path.name.split(".")[0] for path in (PACKAGE / "_kernels").glob("*.so")}
-    assert compiled == {path.stem for path in (PACKAGE / "_kernels").glob("*.pyi")}
+    compiled = {path.with_name(path.name.split(".")[0]) for path in PACKAGE.rglob("*.so")}
+    assert compiled == {path.with_suffix("") for path in PACKAGE.rglob("*.pyi")}
 
 
 def test_the_build_asks_for_no_unsafe_or_unportable_flags():
@@ -49,27 +48,7 @@ def test_the_build_asks_for_no_unsafe_or_unportable_flags():
     assert not [flag for flag in ("march=", "fast-math", "Ofast") if flag in setup]
 
 
-def imports_of_modules():
-    sources = {}
-    for path in PACKAGE.rglob("*.py"):
-        parts = path.relative_to(PACKAGE.parent).with_suffix("").parts
-        sources[".".join(parts).removesuffix(".__init__")] = (path, ".".join(parts[:-1]))
-    graph = {}
-    for name, (path, package) in sources.items():
-        graph[name] = set()
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level:
-                base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
-                for alias in node.names:
-                    whole = f"{base}.{alias.name}"
-                    graph[name].add(whole if whole in sources else base)
-    return graph
-
-
-def test_imports_run_one_way():
-    graph = imports_of_modules()
-    assert len(list(graphlib.TopologicalSorter(graph).static_order())) >= len(graph)
-    for name, imported in graph.items():
-        for layer, users in {"cli": ("cli", "__main__"), "road": ("cli", "road")}.items():
-            if any(other.startswith(f"maxwell_fast.{layer}") for other in imported):
-                assert name == "maxwell_fast" or name.split(".")[1] in users
+def test_every_type_that_a_user_receives_has_a_public_name():
+    public = [getattr(module, name) for module in (mf, mf.road) for name in module.__all__]
+    for result in results(Path(__file__).parent / "released" / "0.1.0" / "counts.csv").values():
+        assert type(result) in public

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _arguments as check
 from .. import boltzmann, exact
-from .._arguments import Floats
-from .._quadrature import mean_difference
 from .._simulate import simulate
-from .._solve import OverflowWarning, solve
+from .._solution import OverflowWarning
+from .._solve import solve
 from .._speeds import Speeds, distribution
+from .._speeds.quadrature import mean_difference
+from .._support import arguments as check
+from .._support.arguments import Floats
 from ..boltzmann._solve import mean_cluster_speed, require_within_limits
 from .comparison import Comparison
 

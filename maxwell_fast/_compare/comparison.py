@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._arguments import Floats
-from .._files import FilePath
-from .._model_results import BoltzmannSolution, Simulation
 from .._solution import Solution
+from .._solution.ballistic import BoltzmannSolution, Simulation
 from .._speeds import Speeds
-from .._text import table
+from .._support.arguments import Floats
+from .._support.files import FilePath
+from .._support.text import table
 from .figure import draw
 
 if TYPE_CHECKING:

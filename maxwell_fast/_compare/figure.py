@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._arguments import Floats
-from .._figures import figure_format, new_figure, save_figure
-from .._files import FilePath
-from .._hydrodynamics import hydrodynamics
-from .._model_results import BoltzmannSolution, Simulation
 from .._solution import Solution
+from .._solution.ballistic import BoltzmannSolution, Simulation
 from .._speeds import Speeds
+from .._support.arguments import Floats
+from .._support.figures import figure_format, new_figure, save_figure
+from .._support.files import FilePath
+from .hydrodynamics import hydrodynamics
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _arguments as check
-from .._arguments import Floats
-from .._kernels.ballistic import BYTES_PER_CAR, MAX_CARS
-from .._limits import MAX_SIZE, require_memory
-from .._model_results import Simulation
-from .._progress import progress_bar
+from .._kernels.ballistic.ring import BYTES_PER_CAR, MAX_CARS
 from .._solution import Stats
+from .._solution.ballistic import Simulation
 from .._speeds import Speeds, distribution
+from .._support import arguments as check
+from .._support.arguments import Floats
+from .._support.limits import MAX_SIZE, require_memory
+from .._support.progress import progress_bar
 from .census import Questions
 from .estimates import Windows, jackknife, size_fields, speed_fields
 from .replicas import Experiment, Replica

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import Floats
-from .._limits import require_memory
+from .._support.arguments import Floats
+from .._support.limits import require_memory
 
 # Tallies are padded to one size range, stacked, and copied for the standard errors.
 COPIES = 4

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arguments import Floats
 from .._speeds import Speeds, quantile_and_density
+from .._support.arguments import Floats
 
 Fields = dict[str, Floats]
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arguments import Floats
-from .._kernels.ballistic import Ring
+from .._kernels.ballistic.ring import Ring
 from .._speeds import Speeds
+from .._support.arguments import Floats
 from .census import Questions, Tally
 
 # Cars placed or counted, or collisions made, between two chances to stop.

@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import Floats
-from .._kernels.speed_nodes import MOST_NODES, SpeedNodes
+from .._kernels.boltzmann.speed_nodes import MOST_NODES, SpeedNodes
 from .._speeds import Speeds
+from .._support.arguments import Floats
 from ._panel import Panel
 
 MOST_PANELS = 300

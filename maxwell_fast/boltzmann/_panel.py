@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arguments import Floats
-from .._quadrature import fine_rule, gauss_points, lagrange, speeds_at
 from .._speeds import Speeds
+from .._speeds.quadrature import fine_rule, gauss_points, lagrange, speeds_at
+from .._support.arguments import Floats
 
 # Speeds closer than this, relative to their size, count as one.
 RESOLUTION = 1e-13

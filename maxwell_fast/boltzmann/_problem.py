@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arguments import Floats
-from .._kernels.boltzmann_moments import Equations
+from .._kernels.boltzmann.moments import Equations
 from .._speeds import Speeds
+from .._support.arguments import Floats
 from ._grid import Grid, first_grid
 
 # The way to the steady state does not matter, so it is taken first with these loose tolerances.

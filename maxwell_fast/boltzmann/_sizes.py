@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arguments import Floats
-from .._kernels.boltzmann_sizes import BYTES_PER_SIZE, Sizes
-from .._limits import require_memory
+from .._kernels.boltzmann.sizes import BYTES_PER_SIZE, Sizes
+from .._support.arguments import Floats
+from .._support.limits import require_memory
 from ._grid import Grid
 from ._problem import Problem
 from ._velocities import resolved

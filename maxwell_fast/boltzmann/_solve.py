@@ -8,17 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _arguments as check
-from .._arguments import Floats
-from .._kernels.simd import instruction_set
-from .._limits import MAX_SIZE
-from .._model_results import BoltzmannSolution
-from .._progress import progress_bar
-from .._quadrature import whole_rule
-from .._solution import Stats
-from .._solve import OverflowWarning
-from .._speed_moments import mean_and_variance
+from .._kernels.simd.loops import instruction_set
+from .._solution import OverflowWarning, Stats
+from .._solution.ballistic import BoltzmannSolution
 from .._speeds import Speeds, distribution, quantile_and_density
+from .._speeds.moments import mean_and_variance
+from .._speeds.quadrature import whole_rule
+from .._support import arguments as check
+from .._support.arguments import Floats
+from .._support.limits import MAX_SIZE
+from .._support.progress import progress_bar
 from ._problem import Problem
 from ._sizes import ADVICE, SizeSums, size_sums
 from ._velocities import solve_velocities, velocity_fields

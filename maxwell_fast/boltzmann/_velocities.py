@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import Floats
-from .._kernels.boltzmann_moments import Moments
-from .._kernels.speed_nodes import MOST_NODES
-from .._limits import require_memory
+from .._kernels.boltzmann.moments import Moments
+from .._kernels.boltzmann.speed_nodes import MOST_NODES
+from .._support.arguments import Floats
+from .._support.limits import require_memory
 from ._grid import Grid
 from ._problem import Problem
 

@@ -5,9 +5,11 @@ import pkgutil
 import sys
 import warnings
 from collections.abc import Sequence
+from contextvars import copy_context
 from importlib import import_module
 
 from .. import __version__
+from .._support.advice import spelling
 from . import commands
 
 BAD_INPUT = 2
@@ -36,8 +38,16 @@ def _show_warning(message: Warning | str, *_location: object, **_stream: object)
     print(f"maxwell-fast: warning: {message}", file=sys.stderr)
 
 
+def _as_flag(name: str, values: tuple[object, ...]) -> str:
+    return f"--{name.replace('_', '-')} {' or '.join(map(str, values))}".rstrip()
+
+
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(argv)
+    return copy_context().run(_run, build_parser().parse_args(argv))
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    spelling.set(_as_flag)
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
         warnings.showwarning = _show_warning

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import maxwell_fast
 
-from .._figures import figure_format
+from .._support.figures import figure_format
 from .output import print_json
 
 if TYPE_CHECKING:

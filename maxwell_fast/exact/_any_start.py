@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arguments import Floats
+from .._support.arguments import Floats
 from ._scales import relaxation_rate
 from ._velocities import cluster_density
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import Floats
-from .._kernels import exact_velocities
+from .._kernels.exact import velocities
+from .._support.arguments import Floats
 from ._inputs import weighted
 
 _CHUNK = 2**16  # values between chances for Ctrl-C
@@ -34,5 +34,5 @@ def clusters(u: ArrayLike, rest: ArrayLike, R: ArrayLike, t: ArrayLike) -> Clust
     for start in range(0, given[0].size, _CHUNK):
         part = slice(start, start + _CHUNK)
         outputs = (array.reshape(-1)[part] for array in result)
-        exact_velocities.clusters(*(array.flat[part] for array in given), *outputs)
+        velocities.clusters(*(array.flat[part] for array in given), *outputs)
     return result

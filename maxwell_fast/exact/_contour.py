@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.exact_characteristics import count_before_pole, deficit
+from .._kernels.exact.characteristics import count_before_pole, deficit
 
 Complexes = NDArray[np.complex128]
 

@@ -12,9 +12,9 @@ from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
 from .._speeds import Speeds, distribution
+from .._speeds.tails import Rule, graded_rule
 from ._clusters import clusters
 from ._inputs import Values, collision_numbers, common_shape, times
-from ._quadrature import Rule, graded_rule
 
 _POINTS = chebyshev.chebpts1(22)
 _FROM_MOMENTS = np.linalg.inv(chebyshev.chebvander(_POINTS, _POINTS.size - 1))

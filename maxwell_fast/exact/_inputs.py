@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import Floats, non_negative_array, positive_array, real_array
-from .._limits import require_memory
 from .._speeds import Speeds, distribution, quantile_and_density
+from .._support.arguments import Floats, non_negative_array, positive_array, real_array
+from .._support.limits import require_memory
 
 SMALLEST_R, LARGEST_R = 1e-30, 1e30
 _ARRAYS_AT_ONCE = 8

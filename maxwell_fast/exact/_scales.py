@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import Floats
 from .._speeds import Speeds, distribution
+from .._support.arguments import Floats
 from ._inputs import Values, collision_numbers, common_shape, quantiles, times
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .._arguments import Floats, non_negative_array, real_array
+from .._support.arguments import Floats, non_negative_array, real_array
 from ._inputs import Values
 
 _POLES = special.jn_zeros(0, 32) ** 2 / 4

@@ -7,10 +7,10 @@ from math import inf, isinf, log1p
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import Floats
-from .._kernels.exact_sums import exponential_sum
-from .._kernels.exact_velocities import faster_and_slope
+from .._kernels.exact.sums import exponential_sum
+from .._kernels.exact.velocities import faster_and_slope
 from .._speeds import Speeds
+from .._support.arguments import Floats
 from ._contour import Row, escape_horizon, exponentials, first_pole
 from ._inputs import (
     Sizes,

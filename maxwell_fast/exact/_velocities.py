@@ -5,8 +5,8 @@ from math import inf
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import Floats, non_negative_array
 from .._speeds import Speeds
+from .._support.arguments import Floats, non_negative_array
 from ._clusters import Clusters, clusters
 from ._inputs import Quantiles, Values, collision_numbers, common_shape, quantiles, times, weighted
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import Floats
+from .._support.arguments import Floats
 
 _MOST_SPEEDS = 400
 _WIDEST_ROUNDING = 0.05

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import Floats, positive_number
-from .._files import FilePath
+from .._support.advice import setting
+from .._support.arguments import Floats, positive_number
+from .._support.files import FilePath
 from . import _laws
 from ._distribution import MeasuredSpeeds
 from ._fit_plot import draw_fit
@@ -104,7 +105,9 @@ class Fit:
         """The lane of that label, or the only one."""
         lanes = {lane.lane: lane for lane in self.lanes}
         if label is None and len(lanes) > 1:
-            raise ValueError(f"choose a lane with --lane; the lanes are {', '.join(lanes)}")
+            raise ValueError(
+                f"choose a lane with {setting('lane')}; the lanes are {', '.join(lanes)}"
+            )
         return self.lanes[0] if label is None else lanes[lane_named(label, list(lanes))]
 
     def to_dict(self) -> dict[str, Any]:
@@ -127,7 +130,7 @@ def _require_timing(traffic: Traffic, threshold: float) -> None:
     if traffic.headway is not None:
         return
     if traffic.time is None:
-        choose = f"; give --time-column or --headway-column: {origin.listing}"
+        choose = f"; give {setting('time_column')} or {setting('headway_column')}: {origin.listing}"
         missing = "there are no times or headways" + (choose if origin.listing else "")
         raise origin.error("headway" if "headway" in origin.problems else "time", missing)
     try:
@@ -205,9 +208,15 @@ def _what_is_missing(traffic: Traffic) -> list[str]:
     origin = traffic._origin
     notes = list(origin.problems.values())
     if traffic.lane is None:
-        notes.append("there is no lane column, so all vehicles count as one lane (--lane-column)")
+        notes.append(
+            f"there is no lane column, so all vehicles count as one lane ({setting('lane_column')})"
+        )
     if traffic.speed is None or traffic.units is None:
-        need = "speeds (--speed-column)" if traffic.speed is None else "the speeds' unit (--units)"
+        need = (
+            f"speeds ({setting('speed_column')})"
+            if traffic.speed is None
+            else f"the speeds' unit ({setting('units')})"
+        )
         notes.append(f"density and passing time need {need}")
     return notes
 

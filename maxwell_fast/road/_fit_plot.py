@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._figures import literal, new_figure, save_figure
-from .._files import FilePath
+from .._support.figures import literal, new_figure, save_figure
+from .._support.files import FilePath
 from ._laws import LAW_TITLES
 from ._summaries import Record
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from .. import exact
-from .._arguments import Floats
+from .._support.arguments import Floats
 
 Counts = NDArray[np.int64]
 """The number of platoons of 1, 2, … vehicles."""

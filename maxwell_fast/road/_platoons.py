@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import Floats
+from .._support.advice import setting
+from .._support.arguments import Floats
 from ._origin import counted
 from ._units import HOUR
 
@@ -54,10 +55,12 @@ def require_fine_clock(time: Floats, threshold: float) -> None:
     if tick > threshold and (ticks.size < time.size or (tick % 60 == 0 and ticks.size > 5)):
         raise ValueError(
             f"the times go in steps of {tick:g} s, too coarse to tell headways of {threshold:g} s; "
-            "export them with seconds, or give --headway-column"
+            f"export them with seconds, or give {setting('headway_column')}"
         )
     if ticks.size < time.size / 4:
-        raise ValueError("most vehicles share their time with others; check --time-column")
+        raise ValueError(
+            f"most vehicles share their time with others; check {setting('time_column')}"
+        )
 
 
 def count_platoons(headway: Floats, threshold: float) -> Platoons:
@@ -69,7 +72,8 @@ def count_platoons(headway: Floats, threshold: float) -> Platoons:
         notes.append(f"{counted(unknown, 'vehicle')} with no headway counted as leading a platoon")
     if (tied := int((headway == 0).sum())) > 0.05 * headway.size:
         notes.append(
-            f"{counted(tied, 'headway')} of 0: rows may be repeated or lanes mixed (--lane-column)"
+            f"{counted(tied, 'headway')} of 0: rows may be repeated or lanes mixed "
+            f"({setting('lane_column')})"
         )
     return Platoons(np.bincount(sizes)[1:], notes)
 
@@ -102,6 +106,6 @@ def seconds_from_headways(headway: Floats) -> tuple[float, list[str]]:
     if longest >= 9.9 and at_cap > max(3, just_below):
         return math.nan, [
             f"headways are capped at {longest:g} s, so flow and what follows from it need "
-            "--time-column"
+            f"{setting('time_column')}"
         ]
     return float(known.mean()) * headway.size, []

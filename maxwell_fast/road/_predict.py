@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import exact
-from .._arguments import Floats, axis, positive_number
-from .._files import FilePath
 from .._solution import Solution
 from .._solve import solve
+from .._support.advice import setting
+from .._support.arguments import Floats, axis, positive_number
+from .._support.files import FilePath
 from ._distribution import MeasuredSpeeds
 from ._fit import LaneFit
 from ._origin import Topic
@@ -139,7 +140,7 @@ def _from_fit(fitted: LaneFit, sample: str, lane: str | int | None) -> dict[str,
     if sample != "spot" or lane is not None:
         raise ValueError("sample and lane do not apply to a fitted lane, which is a spot sample")
     if fitted.intrinsic_speeds is None:
-        raise ValueError(f"lane {fitted.lane} has no speeds; give --speed-column")
+        raise ValueError(f"lane {fitted.lane} has no speeds; give {setting('speed_column')}")
     return {
         "file": None,
         "columns": {},
@@ -153,15 +154,16 @@ def _from_fit(fitted: LaneFit, sample: str, lane: str | int | None) -> dict[str,
     }
 
 
-def _setting(name: str, given: float | None, source: Traffic | LaneFit) -> float:
+def _given_or_fitted(name: str, given: float | None, source: Traffic | LaneFit) -> float:
     """`given`, or else the value that was fitted."""
     if given is not None:
         return positive_number(name, given, finite=name == "density")
-    flag = f"{name} (--{name.replace('_', '-')})"
     if isinstance(source, Traffic):
-        raise ValueError(f"give {flag}; only a fitted lane (--intrinsic) brings its own")
+        raise ValueError(f"give {setting(name)}; only a fitted lane brings its own")
     if not getattr(source, name) > 0:
-        raise ValueError(f"give {flag}: the fit of lane {source.lane} could not estimate it")
+        raise ValueError(
+            f"give {setting(name)}: the fit of lane {source.lane} could not estimate it"
+        )
     return float(getattr(source, name))
 
 
@@ -199,9 +201,9 @@ def predict(
     else:
         given = _from_traffic(traffic, sample, lane)
     if traffic.units is None:
-        raise ValueError(f"the speeds have no unit; give --units ({', '.join(KMH_PER)})")
-    density = _setting("density", density, traffic)
-    passing_time = _setting("passing_time", passing_time, traffic)
+        raise ValueError(f"the speeds have no unit; give {setting('units', *KMH_PER)}")
+    density = _given_or_fitted("density", density, traffic)
+    passing_time = _given_or_fitted("passing_time", passing_time, traffic)
     speeds: MeasuredSpeeds = given["speeds"]
     if not speeds.mean_difference():
         raise ValueError("all speeds are equal, so no car ever catches another")

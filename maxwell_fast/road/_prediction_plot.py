@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import exact
-from .._figures import literal, new_figure, save_figure
-from .._files import FilePath
 from .._solve import solve
+from .._support.figures import literal, new_figure, save_figure
+from .._support.files import FilePath
 from ._distribution import MeasuredSpeeds
 from ._summaries import Record
 

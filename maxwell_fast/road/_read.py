@@ -2,7 +2,7 @@
 
 from itertools import chain, islice
 
-from .._files import FilePath, as_path
+from .._support.files import FilePath, as_path
 from ._origin import Origin
 from ._readers.cells import HEAD_ROWS, Rows
 from ._readers.layout import find_layout
@@ -35,8 +35,8 @@ def read(
 ) -> Traffic:
     """Reads vehicles or counts by speed class from text, xlsx or SUMO's XML.
 
-    Each keyword is the command-line flag of the same name, and is needed only where the file
-    leaves the matter open. A column is a name, a number from 1, or "none". What was skipped or
+    A keyword is needed only where the file leaves the matter open.
+    A column is a name, a number from 1, or "none". What was skipped or
     assumed is in the result's `notes`.
     """
     columns = {

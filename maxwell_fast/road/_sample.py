@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import Floats
+from .._support.arguments import Floats
 from ._distribution import MeasuredSpeeds, measured_speeds
 from ._origin import counted
 from ._traffic import Traffic

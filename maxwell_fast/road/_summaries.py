@@ -4,7 +4,7 @@ import math
 import textwrap
 from typing import Any
 
-from .._text import table
+from .._support.text import table
 from ._laws import CLEAR_LEAD, LAW_TITLES
 from ._origin import counted
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import Floats
+from .._support.arguments import Floats
 from ._origin import Origin, counted
 from ._units import speed_unit
 

@@ -112,7 +112,7 @@ def test_results_pickle_and_copy(synthetic):
         ({"t": math.inf, "passing_time": math.inf}, "no steady state"),
         ({"sample": "time"}, "sample must be"),
         ({"lane": 3}, "no lane 3"),
-        ({"units": None}, "give --units"),
+        ({"units": None}, "give units="),
         ({"speeds": [50, 50]}, "all speeds are equal"),
         ({"speeds": [50, -1]}, "speed must be finite and not negative"),
         ({"speeds": [math.nan]}, "no vehicle has a usable speed"),

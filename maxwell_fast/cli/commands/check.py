@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     import numpy as np
 
-    from ..._check import check
+    from ..._solution.check import check
     from ..._speeds import distribution
     from ..speed_option import speeds_from
 

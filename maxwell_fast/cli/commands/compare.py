@@ -8,9 +8,9 @@ import numpy as np
 
 import maxwell_fast
 
-from ..._arguments import Floats, axis, positive_number
-from ..._figures import figure_format
 from ..._speeds import Speeds, distribution
+from ..._support.arguments import Floats, axis, positive_number
+from ..._support.figures import figure_format
 from ..output import print_json
 from ..speed_option import add_speeds_argument, speeds_from
 

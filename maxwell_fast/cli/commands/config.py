@@ -2,7 +2,7 @@
 
 import argparse
 
-from ..._embedding import compiler_flags, get_include, linker_flags
+from ..._support.embedding import compiler_flags, get_include, linker_flags
 from ..output import print_json
 
 

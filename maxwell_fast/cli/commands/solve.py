@@ -4,11 +4,11 @@ import argparse
 import math
 import os
 
-from ..._export import TABLE_AXES, table_axes
-from ..._fields import arrays_of
-from ..._figures import figure_format
-from ..._files import require_writable
-from ..._summary import as_record, summary
+from ..._solution.export import TABLE_AXES, table_axes
+from ..._solution.fields import arrays_of
+from ..._solution.summary import as_record, summary
+from ..._support.figures import figure_format
+from ..._support.files import require_writable
 from ..output import print_json
 from ..solve_options import add_solve_arguments, solve_from
 

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from ..._export import spreadsheet_text, write_csv
-from ..._files import require_writable
-from ..._optional import require
-from ..._summary import as_record, totals
+from ..._solution.export import spreadsheet_text, write_csv
+from ..._solution.summary import as_record, totals
+from ..._support.extras import require
+from ..._support.files import require_writable
+from ..._support.text import table
 from ..._sweep import Outcome, SweepWarning, sweep
-from ..._sweep_cases import Case, expand
-from ..._text import table
+from ..._sweep.cases import Case, expand
 from ..output import print_json
 from ..solve_options import add_solve_arguments
 from ..speed_option import parse_speeds

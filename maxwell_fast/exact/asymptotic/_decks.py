@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._arguments import Floats, non_negative_array
 from ..._speeds import Speeds
+from ..._support.arguments import Floats, non_negative_array
 from .._inputs import Quantiles, Values, weighted
 from ._inputs import pick, speeds_and_R
 

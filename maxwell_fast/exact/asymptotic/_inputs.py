@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._arguments import Floats, real_array
 from ..._speeds import Speeds
+from ..._support.arguments import Floats, real_array
 from .._inputs import Quantiles, Values, collision_numbers, common_shape, quantiles
 
 

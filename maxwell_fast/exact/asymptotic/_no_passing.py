@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._arguments import non_negative_array, positive_array, real_array
 from ..._speeds import Speeds, distribution
+from ..._support.arguments import non_negative_array, positive_array, real_array
 from .._inputs import Values, common_shape, sizes
 from .._scales import transient_threshold_speed
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..._arguments import Floats
 from ..._speeds import Speeds
+from ..._support.arguments import Floats
 from .._inputs import Quantiles, Values, common_shape, sizes, weighted
 from .._scaling import ZETA_STAR, scaling_function
 from .._velocities import cluster_density

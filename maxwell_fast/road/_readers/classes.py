@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..._arguments import Floats
+from ..._support.arguments import Floats
 from .._origin import Origin, counted
 from .._traffic import Traffic
 from .lanes import Labels, lane_columns, lanes

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._arguments import Floats
+from ..._support.advice import setting
+from ..._support.arguments import Floats
 from .._origin import Origin
 from .options import DATE_ORDERS
 
@@ -83,10 +84,11 @@ def days(texts: Sequence[str], order: str | None, origin: Origin) -> Floats:
     if len(unbroken) == 1:
         (order,) = unbroken
         origin.note(
-            "time", f"dates were read {DATE_ORDERS[order]}, as days in a row (--date-order)"
+            "time",
+            f"dates were read {DATE_ORDERS[order]}, as days in a row ({setting('date_order')})",
         )
         return readings[order]
     ways = " or ".join(DATE_ORDERS[o] for o in best)
     raise ValueError(
-        f"dates such as {texts[0]!r} can be read {ways}; give --date-order {' or '.join(best)}"
+        f"dates such as {texts[0]!r} can be read {ways}; give {setting('date_order', *best)}"
     )

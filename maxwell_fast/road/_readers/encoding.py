@@ -5,6 +5,7 @@ import io
 import re
 from typing import BinaryIO
 
+from ..._support.advice import setting
 from .._origin import Origin
 
 _SAMPLE_BYTES = 1 << 16
@@ -58,7 +59,7 @@ def _detect(sample: bytes, origin: Origin) -> str:
     if 3 * strays <= sum(not character.isascii() for character in text):
         return "utf-8"
     name = _code_page(sample)
-    origin.note("file", f"the file is not UTF-8 and was read as {name} (--encoding)")
+    origin.note("file", f"the file is not UTF-8 and was read as {name} ({setting('encoding')})")
     return name
 
 

@@ -5,6 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._support.advice import setting
 from .._origin import Origin
 from .cells import MISSING, normal
 from .numbers import parse_number
@@ -32,7 +33,7 @@ def _labels(column: Column) -> Labels:
         if len(spelling) > MOST_LANES:
             raise ValueError(
                 f"{column.label} has over {MOST_LANES} different values, too many for lanes; "
-                "give --lane-column, or --lane-column none"
+                f"give {setting('lane_column')}, or {setting('lane_column', 'none')}"
             )
         # A dash can be a direction, beside a plus.
         is_missing = text.lower() in MISSING - {"-"} or re.fullmatch(r"#.+[!?]", text)

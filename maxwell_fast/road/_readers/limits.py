@@ -1,6 +1,6 @@
 """The largest files that are read."""
 
-from ..._limits import require_memory
+from ..._support.limits import require_memory
 
 MAX_BYTES = 4 * 10**9
 BYTES_PER_ROW = 150

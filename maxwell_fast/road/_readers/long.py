@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._arguments import Floats
+from ..._support.advice import setting
+from ..._support.arguments import Floats
 from .._origin import Origin
 from .._traffic import Traffic
 from .._units import speed_units_in
@@ -49,7 +50,8 @@ def _count_of_classes(roles: Roles, speed: list[int]) -> list[int]:
     count = [i for i in roles.by_name("count") or unnamed if roles.mostly(i)]
     if len(count) != 1 or _numbers_the_rows(roles, count[0]):
         raise ValueError(
-            "the speeds are classes; give --count-column, or --count-column none if each row is "
+            f"the speeds are classes; give {setting('count_column')}, or "
+            f"{setting('count_column', 'none')} if each row is "
             f"one vehicle: {listing(roles.layout)}"
         )
     return count
@@ -78,7 +80,8 @@ def _count_of_speeds(roles: Roles, speed: int) -> list[int]:
         return count
     raise ValueError(
         f"{roles.layout.label(count[0])} may count the vehicles at each row's speed; give "
-        f"--count-column {count[0] + 1} if so, or --count-column none if each row is one vehicle"
+        f"{setting('count_column', count[0] + 1)} if so, or {setting('count_column', 'none')} if "
+        f"each row is one vehicle"
     )
 
 
@@ -90,7 +93,10 @@ def long_columns(roles: Roles) -> LongColumns | None:
         speed = []
     if not speed:
         if roles.chosen.get("count"):
-            raise ValueError(f"--count-column needs --speed-column: {listing(roles.layout)}")
+            raise ValueError(
+                f"{setting('count_column')} needs {setting('speed_column')}: "
+                f"{listing(roles.layout)}"
+            )
         return None
     has_classes = len(speed) == 2 or _holds_ranges(roles, speed[0])
     if "count" in roles.chosen:

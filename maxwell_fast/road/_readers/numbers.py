@@ -6,7 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._arguments import Floats
+from ..._support.advice import setting
+from ..._support.arguments import Floats
 from .cells import normal
 from .table import Column
 
@@ -68,5 +69,5 @@ def numbers(
         return np.where(doubtful, np.where(as_thousands == whole, point, comma), values)
     raise ValueError(
         f"the mark in {column.quote(int(doubtful.argmax()))} may be a decimal or a thousands "
-        "mark; give --decimal . or --decimal ,"
+        f"mark; give {setting('decimal', '.')} or {setting('decimal', ',')}"
     )

@@ -4,6 +4,7 @@ import operator
 import re
 from collections.abc import Sequence
 
+from ..._support.advice import setting
 from .cells import is_value, normal
 from .layout import Layout
 from .names import role_of, words
@@ -39,7 +40,8 @@ def listing(layout: Layout) -> str:
     if layout.header:
         return (
             f"the header has {len(layout.header)} names but the rows have {layout.width} cells, "
-            f"so check --separator and --decimal or give numbers; the first row is {first}"
+            f"so check {setting('separator')} and {setting('decimal')} or give numbers; the first "
+            f"row is {first}"
         )
     return f"there is no header, and the first row is {first}"
 
@@ -56,7 +58,7 @@ def _named(layout: Layout, name: str) -> list[int]:
 
 
 def _chosen(layout: Layout, role: str, part: int | str) -> int:
-    flag = f"--{role}-column"
+    flag = setting(f"{role}_column")
     if isinstance(part, str) and not re.fullmatch(r"\s*-?\d+\s*", part):
         found = _named(layout, part)
         if len(found) != 1:
@@ -85,7 +87,9 @@ def chosen_columns(layout: Layout, options: Options) -> dict[str, list[int]]:
             chosen[role] = [_chosen(layout, role, part) for part in _parts(choice)]
         most = {"time": 4, "lane": 3, "speed": 2}.get(role, 1)
         if len(chosen[role]) > most:
-            raise ValueError(f"--{role}-column takes at most {most} of the columns, not {choice!r}")
+            raise ValueError(
+                f"{setting(f'{role}_column')} takes at most {most} of the columns, not {choice!r}"
+            )
     taken = [column for columns in chosen.values() for column in columns]
     for column in taken:
         if taken.count(column) > 1:
@@ -110,7 +114,9 @@ class Roles:
         best = [i for i, sure in sureness.items() if sure == max(sureness.values())]
         if len(best) > 1:
             rivals = " and ".join(map(self.layout.label, best))
-            raise ValueError(f"{rivals} could each be the {role}; give --{flag or role}-column")
+            raise ValueError(
+                f"{rivals} could each be the {role}; give {setting(f'{flag or role}_column')}"
+            )
         return best
 
     def given_or_named(self, role: str) -> list[int]:

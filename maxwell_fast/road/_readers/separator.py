@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 
+from ..._support.advice import setting
 from .cells import COMMENT, is_unit, is_value
 from .header import is_plain_header, table_part
 from .names import EXACT, role_of
@@ -58,7 +59,7 @@ def _commas_separate(data: list[str], header: str | None, options: Options) -> b
         return True
     raise ValueError(
         f"{data[0].strip()!r} may hold a decimal comma or two cells, and there is no header to "
-        "tell; give --decimal , or --separator ,"
+        f"tell; give {setting('decimal', ',')} or {setting('separator', ',')}"
     )
 
 

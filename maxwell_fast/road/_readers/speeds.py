@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..._arguments import Floats
+from ..._support.advice import setting
+from ..._support.arguments import Floats
 from .._origin import Origin
 from .._units import KMH_PER, speed_units_in, without_speed_units
 from .cells import is_unit
@@ -27,14 +28,19 @@ def find_units(
     if len(stated) > 1:
         raise ValueError(f"the speeds mix {' and '.join(sorted(stated))}; convert them to one")
     if stated and options.units not in (None, *stated):
-        raise ValueError(f"the file gives speeds in {stated.pop()}, but --units is {options.units}")
+        raise ValueError(
+            f"the file gives speeds in {stated.pop()}, but you gave "
+            f"{setting('units', options.units)}"
+        )
     if stated or options.units:
         return options.units or stated.pop()
     in_titles = speed_units_in(" ".join(" ".join(cells) for _, cells in layout.titles))
     if len(in_titles) != 1:
         return None
     units = in_titles.pop()
-    origin.note("speed", f"speeds are taken as {units}, which the title rows mention (--units)")
+    origin.note(
+        "speed", f"speeds are taken as {units}, which the title rows mention ({setting('units')})"
+    )
     return units
 
 
@@ -56,7 +62,8 @@ def speeds(
     if negative.mean() > 0.1 and np.unique(speed[negative]).size > 1:
         raise ValueError(
             f"many speeds are negative ({column.quote(int(negative.argmax()))}); if the sign is "
-            "the direction, put it in a column of its own and give that as --lane-column"
+            f"the direction, put it in a column of its own and give that as "
+            f"{setting('lane_column')}"
         )
     usable = (speed >= 0) & (speed * KMH_PER[units or "km/h"] <= FASTEST_KMH)
     column.report(~usable, "speed", "speed", origin)

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..._arguments import Floats
+from ..._support.arguments import Floats
 from .._origin import Origin
 from .._units import DAY, HOUR
 from .cells import normal

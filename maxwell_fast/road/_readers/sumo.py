@@ -11,7 +11,7 @@ _EXPECTED = "only the output of SUMO's instantInductionLoop detectors is read"
 
 
 def _seconds(time: str) -> str:
-    """`time` as a number; with --human-readable-time SUMO writes [days:]hh:mm:ss."""
+    """`time` as a number; SUMO may also write [days:]hh:mm:ss."""
     if ":" not in time:
         return time
     parts = zip(reversed(time.split(":")), (1, 60, 3600, 86400), strict=False)

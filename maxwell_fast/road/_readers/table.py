@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._support.advice import setting
 from .._origin import Origin, Topic, counted
 from .cells import COMMENT, Row, filled_width, is_value
 from .layout import Layout
@@ -66,7 +67,8 @@ class Column:
         example = self.quote(int(bad.argmax()))
         if bad.mean() > 0.5:
             raise ValueError(
-                f"most cells of {self.label} are not a {what} ({example}); check --{topic}-column"
+                f"most cells of {self.label} are not a {what} ({example}); check "
+                f"{setting(f'{topic}_column')}"
             )
         origin.note(
             topic, f"no usable {what} in {counted(int(bad.sum()), 'row')} (first at {example})"
@@ -141,6 +143,7 @@ def collect(
     origin.skipped_rows = screen.skipped.total()
     if origin.skipped_rows > max(len(lines), 20) or not lines:
         raise ValueError(
-            f"most rows are not part of one table ({'; '.join(origin.notes())}); check --separator"
+            f"most rows are not part of one table ({'; '.join(origin.notes())}); check "
+            f"{setting('separator')}"
         )
     return columns

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._arguments import Floats
+from ..._support.advice import setting
+from ..._support.arguments import Floats
 from .._origin import Origin
 from .._traffic import LATEST_TIME
 from .._units import DAY, HOUR, SECONDS_PER
@@ -51,12 +52,14 @@ def _plain_seconds(values: Floats, column: Column, origin: Origin) -> Floats:
             origin.note("time", f"times were read as {unit} since 1970")
             return values / per_second
     if gap < _SHORTEST_GAP and _SERIAL_DATES[0] < middle < _SERIAL_DATES[1]:
-        origin.note("time", "times were read as a spreadsheet's serial dates (--time-units)")
+        origin.note(
+            "time", f"times were read as a spreadsheet's serial dates ({setting('time_units')})"
+        )
         return (values + SERIAL_EPOCH) * DAY
     if not _SHORTEST_GAP <= gap <= _LONGEST_GAP:
         raise ValueError(
             f"the times in {column.label} are typically {gap:.3g} apart, which does not look like "
-            f"seconds between vehicles; give --time-units {', '.join(SECONDS_PER)}"
+            f"seconds between vehicles; give {setting('time_units', *SECONDS_PER)}"
         )
     return values
 
@@ -82,7 +85,9 @@ def _seconds(columns: list[Column], options: Options, origin: Origin) -> tuple[F
             if len(columns) == 1 or runs_on:
                 return time, runs_on
             return time + midnights(columns[0], options.date_order, origin), True
-        origin.note("time", "times were read as hours, minutes and seconds (--time-units)")
+        origin.note(
+            "time", f"times were read as hours, minutes and seconds ({setting('time_units')})"
+        )
     whole = _joined(columns) if len(columns) > 1 else column
     return stamps(whole, options.date_order, origin)
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..._arguments import Floats
+from ..._support.advice import setting
+from ..._support.arguments import Floats
 from .._origin import Origin, Topic
 from .._traffic import Traffic
 from .._units import SECONDS_PER
@@ -28,7 +29,7 @@ def _speed_column(roles: Roles) -> list[int]:
         return [0]
     raise ValueError(
         "no column holds the speeds of single vehicles, and no three are classes like 30-40; "
-        f"give --speed-column: {listing(layout)}"
+        f"give {setting('speed_column')}: {listing(layout)}"
     )
 
 
@@ -44,7 +45,7 @@ def _headways(column: Column, options: Options, origin: Origin) -> Floats:
     if np.median(headway[usable]) > 600:
         raise ValueError(
             f"the headways in {column.label} are too long for seconds; add the unit to its name, "
-            "as in 'headway (ms)', or use the times with --headway-column none"
+            f"as in 'headway (ms)', or use the times with {setting('headway_column', 'none')}"
         )
     return np.where(usable, headway, np.nan)
 

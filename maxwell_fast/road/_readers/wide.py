@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..._arguments import Floats
+from ..._support.arguments import Floats
 from .._origin import Origin, counted
 from .._traffic import Traffic
 from .classes import class_traffic, collect_with_lanes, counts

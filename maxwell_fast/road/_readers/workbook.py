@@ -9,7 +9,8 @@ from contextlib import closing, contextmanager
 from itertools import islice
 from typing import Any, BinaryIO
 
-from ..._optional import require
+from ..._support.advice import setting
+from ..._support.extras import require
 from .._origin import Origin
 from .cells import HEAD_ROWS, Row, Rows, is_value
 from .header import names_a_table
@@ -49,8 +50,10 @@ def _choose_sheet(sheets: list[Any], choice: int | str | None, origin: Origin) -
         return (filled or heads)[0][0]
     tables = [sheet for sheet, head in filled if names_a_table(head)]
     if len(tables) != 1:
-        raise ValueError(f"several sheets hold numbers; choose among {titles} with --sheet")
-    origin.note("file", f"only the sheet {tables[0].title!r} was read (--sheet)")
+        raise ValueError(
+            f"several sheets hold numbers; choose among {titles} with {setting('sheet')}"
+        )
+    origin.note("file", f"only the sheet {tables[0].title!r} was read ({setting('sheet')})")
     return tables[0]
 
 

@@ -1,0 +1,1 @@
+"""The Boltzmann equation on a grid of speeds."""

@@ -1,0 +1,18 @@
+from collections.abc import Callable
+
+from ..._support.arguments import Floats
+from .speed_nodes import SpeedNodes
+
+class Equations:
+    def __init__(
+        self,
+        nodes: SpeedNodes,
+        horizon: float,
+        progress: Callable[[float], None] | None,
+    ) -> None: ...
+    def advance(self, span: float, step_tol: float) -> None: ...
+    @property
+    def counters(self) -> dict[str, int]: ...
+
+class Moments(Equations):
+    def read(self) -> Floats: ...

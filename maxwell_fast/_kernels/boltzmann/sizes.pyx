@@ -1,0 +1,323 @@
+"""The Boltzmann equations for P_m(v,t), as a System with a size vector X_i at each speed node.
+
+    X_im' = [m X_i,m+1 − (m−1) X_im + δ_m1 (w_i − x_i)]/R − (L_i + Σ_k K_ik) X_im + (K_i ∗ X_i)_m
+
+The partner K_i = Σ_j U_ji X_j comes from two running sums over the faster panels, so a node costs
+one convolution. Fast clusters are small, so each panel has a size range of its own.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdlib cimport calloc, free
+from libc.string cimport memset
+
+from .moments cimport Equations, owner_of
+from ..core.buffers cimport Buffer, reserve
+from ..core.extrapolation cimport REDO, System
+from ..maxwell.rows cimport range_for
+from ..simd.loops cimport (
+    MF_BINS, mf_equation, mf_implicit, mf_plan, mf_size_ops, mf_slots, mf_totals,
+)
+from .speed_nodes cimport MOST_NODES_IN_A_PANEL, SpeedNodes
+from ..core.status cimport NO_MEMORY, OK
+
+import numpy as np
+
+# Of one size at one node, with the stepper's work space.
+BYTES_PER_SIZE = 8 * (17 + MF_BINS)
+
+# A tail with less than this share of a step's allowed error is taken for round-off.
+cdef double NEGLIGIBLE_SHARE = 1e-3
+# c(t) comes from the equations for P and G, so here it need only not go astray when it is tiny.
+cdef double CLUSTER_WEIGHT = 1e-3
+# Collisions stay explicit while a cluster has fewer than this many in a step.
+cdef double EXPLICIT_COLLISIONS = 1
+
+cdef struct Node:
+    Py_ssize_t sizes, offset
+    mf_equation equation
+    mf_implicit implicit
+
+
+cdef void resize(
+    const mf_size_ops *ops, double *x, Py_ssize_t sizes, double *out, Py_ssize_t out_sizes
+) noexcept nogil:
+    """Copies x to another range. A bin that no clusters could fill goes to the largest size.
+
+    A panel's polynomial may rightly dip below zero where sizes are rare, so signs are kept.
+    """
+    cdef double last = x[sizes - 1], N = x[sizes], X = x[sizes + 1]
+    if not 0 < N <= X:
+        x[sizes - 1] += N + X / sizes
+        x[sizes] = x[sizes + 1] = 0
+    ops.resize(x, sizes, out, out_sizes, out + out_sizes)
+    x[sizes - 1], x[sizes], x[sizes + 1] = last, N, X
+
+
+@cython.final
+cdef class Sizes(Equations):
+    cdef const mf_size_ops *ops
+    cdef Node *node
+    cdef Py_ssize_t most_sizes
+    cdef mf_plan plan
+    # Shaped like the state: each K_i, and for W those at the start of a step and their effect.
+    cdef Buffer partners, first_partners, first_collisions, sweeps
+    cdef Buffer sums
+    cdef double[::1] x_change, g_change
+    cdef Py_ssize_t[::1] ranges
+
+    def __init__(self, SpeedNodes nodes, double horizon, progress, Py_ssize_t most_sizes):
+        super().__init__(nodes, horizon, progress)
+        self.owned.system = System(NULL, 0, rates, prepare, factor, solve, error, review)
+        self.ops = self.integrator.simd.single
+        self.most_sizes = most_sizes
+        self.x_change, self.g_change = np.zeros((2, nodes.count))
+        self.ranges = np.full(nodes.panels, range_for(1), dtype=np.intp)
+        self.node = <Node *>calloc(nodes.count, sizeof(Node))
+        if self.node == NULL or self.lay_out():
+            raise MemoryError
+        cdef Py_ssize_t i
+        for i in range(nodes.count):
+            self.state.data[self.node[i].offset] = nodes.drivers[i]
+
+    def __dealloc__(self):
+        free(self.node)
+        free(self.plan.memory)
+        free(self.partners.data)
+        free(self.first_partners.data)
+        free(self.first_collisions.data)
+        free(self.sweeps.data)
+        free(self.sums.data)
+
+    @property
+    def longest_range(self):
+        return self.ranges[0]
+
+    def read(self, Py_ssize_t sizes):
+        """Each node's size vector on a range of `sizes`, followed by its overflow bin."""
+        vectors = np.empty((self.nodes.count, sizes + 2))
+        cdef double[:, ::1] out = vectors
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(self.nodes.count):
+                resize(
+                    self.ops, self.state.data + self.node[i].offset, self.node[i].sizes,
+                    &out[i, 0], sizes,
+                )
+        return vectors
+
+    cdef int lay_out(self) noexcept nogil:
+        """Gives each node its panel's range, and keeps what the state held."""
+        cdef Py_ssize_t p, i, sizes, length = 0
+        cdef double *vector
+        for p in range(self.nodes.panels):
+            length += (self.nodes.starts[p + 1] - self.nodes.starts[p]) * mf_slots(self.ranges[p])
+        self.state, self.partners = self.partners, self.state
+        if self.clear(length):
+            return NO_MEMORY
+        vector = self.state.data
+        for p in range(self.nodes.panels):
+            sizes = self.ranges[p]
+            for i in range(self.nodes.starts[p], self.nodes.starts[p + 1]):
+                if self.node[i].sizes:
+                    resize(
+                        self.ops, self.partners.data + self.node[i].offset, self.node[i].sizes,
+                        vector, sizes,
+                    )
+                self.node[i].sizes, self.node[i].offset = sizes, vector - self.state.data
+                vector += mf_slots(sizes)
+        if (
+            reserve(&self.partners, length) or reserve(&self.first_partners, length)
+            or reserve(&self.first_collisions, length)
+            or reserve(&self.sweeps, (1 + MF_BINS) * length)
+            or reserve(&self.sums, 4 * mf_slots(self.ranges[0]))
+            or self.integrator.simd.reserve_plan(&self.plan, self.ranges[0])
+        ):
+            return NO_MEMORY
+        return OK
+
+    cdef void find_partners(self, const double *y, double *partners) noexcept nogil:
+        """K_i = Σ_faster (chasing_j − edge) X_j + (edge − chased_i) Σ_faster X_j + its own panel's.
+
+        The edge is a speed between the panels, so that both sums are of positive terms.
+        """
+        cdef double weights[MOST_NODES_IN_A_PANEL]
+        cdef double edge = 0, next_edge
+        cdef double *moment = self.sums.data
+        cdef double *spare = moment + 2 * mf_slots(self.ranges[0])
+        cdef double *total
+        cdef double *partner
+        cdef const double *panel
+        cdef Py_ssize_t p, i, j, start, count, slots, sizes = range_for(1)
+        memset(moment, 0, 2 * mf_slots(sizes) * sizeof(double))
+        for p in reversed(range(self.nodes.panels)):
+            if self.ranges[p] > sizes:
+                self.lengthen_sums(moment, sizes, spare, self.ranges[p])
+                moment, spare, sizes = spare, moment, self.ranges[p]
+            start = self.nodes.starts[p]
+            count, slots = self.nodes.starts[p + 1] - start, mf_slots(sizes)
+            panel, total = y + self.node[start].offset, moment + slots
+            for i in range(start, start + count):
+                partner = partners + self.node[i].offset
+                weights[0] = edge - self.nodes.chased[i]
+                self.integrator.simd.combine(partner, moment, total, weights, 1, slots)
+                self.integrator.simd.combine(
+                    partner, partner, panel, &self.nodes.transposed[i, 0], count, slots
+                )
+
+            next_edge = self.nodes.chasing[start]
+            weights[0] = edge - next_edge
+            self.integrator.simd.combine(moment, moment, total, weights, 1, slots)
+            edge = next_edge
+            for j in range(count):
+                weights[j] = self.nodes.chasing[start + j] - edge
+            self.integrator.simd.combine(moment, moment, panel, weights, count, slots)
+            for j in range(count):
+                weights[j] = 1
+            self.integrator.simd.combine(total, total, panel, weights, count, slots)
+
+    cdef void lengthen_sums(
+        self, double *sums, Py_ssize_t sizes, double *out, Py_ssize_t out_sizes
+    ) noexcept nogil:
+        memset(out, 0, 2 * mf_slots(out_sizes) * sizeof(double))
+        for _ in range(2):
+            resize(self.ops, sums, sizes, out, out_sizes)
+            sums += mf_slots(sizes)
+            out += mf_slots(out_sizes)
+
+    cdef void bind(self, const double *y, double *partners) noexcept nogil:
+        cdef mf_equation *equation
+        cdef Py_ssize_t i
+        self.find_partners(y, partners)
+        for i in range(self.nodes.count):
+            equation = &self.node[i].equation
+            equation.sizes = self.node[i].sizes
+            equation.x, equation.partner = y + self.node[i].offset, partners + self.node[i].offset
+            equation.passing[0], equation.drivers[0] = self.nodes.passing, self.nodes.drivers[i]
+            self.ops.totals(equation.x, equation.sizes, &equation.totals)
+            self.ops.totals(equation.partner, equation.sizes, &equation.partner_totals)
+            self.nodes.x[i], self.nodes.g[i] = equation.totals.clusters[0], equation.totals.cars[0]
+        self.nodes.bind()
+        for i in range(self.nodes.count):
+            self.node[i].equation.catching[0] = self.nodes.catching[i]
+
+    cdef void evaluate(self, mf_equation *equation, double *out) noexcept nogil:
+        self.ops.convolve(&self.plan, equation, out, NULL, NULL)
+        self.ops.rates(equation, out)
+
+    cdef void rates(self, const double *y, double *out) noexcept nogil:
+        cdef Py_ssize_t i
+        self.bind(y, self.partners.data)
+        for i in range(self.nodes.count):
+            self.evaluate(&self.node[i].equation, out + self.node[i].offset)
+
+    cdef void prepare(self, double step) noexcept nogil:
+        cdef double negligible = NEGLIGIBLE_SHARE * self.step_tol / self.nodes.count
+        cdef Node *node
+        cdef Py_ssize_t i
+        self.plan.tol = self.step_tol
+        self.bind(self.state.data, self.first_partners.data)
+        self.nodes.linearise()
+        for i in range(self.nodes.count):
+            node = &self.node[i]
+            node.implicit.sweeps = self.sweeps.data + (1 + MF_BINS) * node.offset
+            self.ops.linearise(
+                &node.implicit, &node.equation,
+                step * node.equation.partner_totals.clusters[0] > EXPLICIT_COLLISIONS, &negligible,
+            )
+            node.equation.passing[0] = node.equation.catching[0] = 0
+            self.evaluate(&node.equation, self.first_collisions.data + node.offset)
+
+    cdef void factor(self, double h) noexcept nogil:
+        cdef Py_ssize_t i
+        self.nodes.factor(h)
+        for i in range(self.nodes.count):
+            self.ops.factor(&self.node[i].implicit, h)
+
+    cdef void solve(self, const double *rates, double *out) noexcept nogil:
+        """Nodes are coupled in W through their totals, whose Jacobian is exact.
+
+        A node takes in the extra cars that they call for as more of the collisions it has already.
+        So W conserves cars.
+        """
+        cdef mf_totals totals
+        cdef double absorbed, extra
+        cdef Node *node
+        cdef Py_ssize_t i
+        for i in range(self.nodes.count):
+            self.ops.totals(rates + self.node[i].offset, self.node[i].sizes, &totals)
+            self.x_change[i], self.g_change[i] = totals.clusters[0], totals.cars[0]
+        self.nodes.solve(&self.x_change[0], &self.g_change[0])
+        for i in range(self.nodes.count):
+            node = &self.node[i]
+            absorbed = self.nodes.x0[i] * self.nodes.absorbing0[i]
+            extra = self.nodes.x0[i] * self.nodes.absorbing_change[i]
+            if not node.implicit.collisions:
+                extra += self.x_change[i] * self.nodes.absorbing0[i]
+            extra = extra / absorbed if absorbed else 0
+            self.integrator.simd.combine(
+                out + node.offset, rates + node.offset, self.first_collisions.data + node.offset,
+                &extra, 1, mf_slots(node.sizes),
+            )
+            self.ops.solve(
+                &node.implicit, out + node.offset, &self.nodes.catching_change[i],
+                out + node.offset,
+            )
+
+    cdef double error(self, const double *errors) noexcept nogil:
+        """Misplaced cars, and misplaced clusters as a share of all."""
+        cdef double cars = 0, clusters = 0, all_clusters = 0
+        cdef mf_totals totals
+        cdef Py_ssize_t i, offset
+        for i in range(self.nodes.count):
+            offset = self.node[i].offset
+            self.ops.error_totals(
+                errors + offset, self.state.data + offset, self.node[i].sizes, &totals
+            )
+            cars += totals.cars[0]
+            clusters += totals.clusters[0]
+            all_clusters += self.nodes.x0[i]
+        if not cars + clusters < INFINITY:
+            return INFINITY
+        return max(cars, CLUSTER_WEIGHT * clusters / abs(all_clusters)) / self.step_tol
+
+    cdef int review(self, double *proposed) noexcept nogil:
+        """Lengthens the range of each panel whose tails are no longer geometric enough."""
+        cdef double misplaced, in_panel
+        cdef Py_ssize_t p, i, wanted = 0
+        cdef bint changed = False
+        for p in reversed(range(self.nodes.panels)):
+            in_panel = 0
+            for i in range(self.nodes.starts[p], self.nodes.starts[p + 1]):
+                self.ops.tail_error(proposed + self.node[i].offset, self.node[i].sizes, &misplaced)
+                in_panel += misplaced
+            if in_panel > self.step_tol:
+                wanted = max(wanted, min(range_for(self.ranges[p] + 1), self.most_sizes))
+            if wanted > self.ranges[p]:
+                self.ranges[p] = wanted
+                changed = True
+        return (self.lay_out() or REDO) if changed else OK
+
+
+cdef void rates(System *system, const double *y, double *out) noexcept nogil:
+    (<Sizes>owner_of(system)).rates(y, out)
+
+
+cdef void prepare(System *system, double step) noexcept nogil:
+    (<Sizes>owner_of(system)).prepare(step)
+
+
+cdef void factor(System *system, double h) noexcept nogil:
+    (<Sizes>owner_of(system)).factor(h)
+
+
+cdef void solve(System *system, const double *rates, double *out) noexcept nogil:
+    (<Sizes>owner_of(system)).solve(rates, out)
+
+
+cdef double error(System *system, const double *errors) noexcept nogil:
+    return (<Sizes>owner_of(system)).error(errors)
+
+
+cdef int review(System *system, double *proposed) noexcept nogil:
+    return (<Sizes>owner_of(system)).review(proposed)

@@ -1,0 +1,1 @@
+"""Batches of road cells, and the C interface to them."""

@@ -1,0 +1,138 @@
+"""A handle of the C interface as a Python object. The caller checks the shapes of arrays."""
+
+from cpython.buffer cimport PyBuffer_FillInfo
+from libc.string cimport memcpy
+
+from .cells cimport Cells, extend_cells, record_of
+from ..core.extrapolation cimport Counters, add_counters
+from .interface cimport Handle, api, mf_stepper
+from ..core.monitor cimport Monitor
+from .records cimport (
+    CARS_SLOT, CLUSTER_DENSITY, FIRST_BLOCK, FLUX_SLOT, FOLLOWER_SHARE, MEAN_SIZE, R_SLOT, RANGE,
+    block_start, record_size, state_start, update_flux,
+)
+from ..core.status cimport BAD_ARGUMENT, NO_MEMORY, OK, OVERFLOWED
+
+# Where each cell's record keeps what a host may watch.
+SLOTS = {
+    "R": R_SLOT,
+    "car_density": CARS_SLOT,
+    "flux": FLUX_SLOT,
+    "cluster_density": FIRST_BLOCK + CLUSTER_DENSITY,
+    "mean_size": FIRST_BLOCK + MEAN_SIZE,
+    "follower_share": FIRST_BLOCK + FOLLOWER_SHARE,
+}
+
+
+cdef int check(int status, str subject) except -1:
+    if status == OK:
+        return 0
+    kind = {BAD_ARGUMENT: ValueError, NO_MEMORY: MemoryError}.get(status, RuntimeError)
+    raise kind(f"{subject}: {api.last_error().decode()}")
+
+
+cdef class Batch:
+    """Its buffer is the records of its cells, read-only."""
+
+    cdef mf_stepper *stepper
+    cdef Cells *cells
+    cdef Monitor monitor
+
+    def __cinit__(
+        self, size_t count, size_t sizes, const double[::1] quantiles, double tol, int threads,
+        double overflow_limit,
+    ):
+        cdef size_t rows = quantiles.shape[0]
+        cdef const double *first = &quantiles[0] if rows else NULL
+        check(api.create(&self.stepper, count, sizes, rows, first, tol, threads), "Stepper")
+        self.cells = (<Handle *>self.stepper).cells
+        self.cells.overflow_limit = overflow_limit
+        self.monitor = Monitor()
+        api.set_interrupt(self.stepper, self.monitor.watch.poll, self.monitor.watch.context)
+
+    def __dealloc__(self):
+        api.destroy(self.stepper)
+
+    def __getbuffer__(self, Py_buffer *view, int flags):
+        PyBuffer_FillInfo(view, self, self.cells.records, self.record_bytes(), True, flags)
+
+    cdef Py_ssize_t record_bytes(self) noexcept:
+        return self.cells.count * record_size(self.cells.layout) * sizeof(double)
+
+    @property
+    def sizes(self):
+        return self.cells.layout.sizes
+
+    @property
+    def state_size(self):
+        return api.state_size(self.stepper)
+
+    @property
+    def time(self):
+        return self.cells.time
+
+    @time.setter
+    def time(self, double time):
+        self.cells.time = time
+
+    def state_start(self, Py_ssize_t row, int vector):
+        return state_start(self.cells.layout, row, vector)
+
+    def advance(self, double dt):
+        """False, with nothing changed, when the overflow would pass its limit."""
+        cdef int status
+        with nogil:
+            status = api.advance(self.stepper, dt)
+        self.monitor.raise_for(OK, "advance")
+        return status != OVERFLOWED and not check(status, "advance")
+
+    def set_R(self, const double[::1] R):
+        check(api.set_R(self.stepper, &R[0]), "R")
+
+    def set_speeds(self, const double[::1] quantiles, const double[::1] speeds):
+        check(api.set_speeds(self.stepper, len(speeds), &quantiles[0], &speeds[0]), "speeds")
+
+    def get_sizes(self, double[:, ::1] out):
+        check(api.get_sizes(self.stepper, &out[0, 0]), "P_m")
+
+    def set_sizes(self, const double[:, ::1] sizes, str subject):
+        check(api.set_sizes(self.stepper, &sizes[0, 0]), subject)
+
+    def get_state(self, double[:, ::1] out):
+        check(api.get_state(self.stepper, &out[0, 0]), "state")
+
+    def set_state(self, const double[:, ::1] state):
+        check(api.set_state(self.stepper, &state[0, 0]), "state")
+
+    def rhs(self, const double[:, ::1] state, double[:, ::1] out):
+        check(api.rhs(self.stepper, &state[0, 0], &out[0, 0]), "rhs")
+
+    def update_flux(self):
+        cdef Py_ssize_t cell
+        for cell in range(self.cells.count):
+            update_flux(record_of(self.cells, cell), self.cells.flux_weights)
+
+    def extend(self, Batch shorter not None):
+        extend_cells(self.cells, shorter.cells)
+
+    def restore(self, const double[:, ::1] records):
+        """Takes back a copy of the buffer."""
+        if records.shape[0] * records.shape[1] * <Py_ssize_t>sizeof(double) != self.record_bytes():
+            raise ValueError("the saved cells do not have the size of this stepper's")
+        memcpy(self.cells.records, &records[0, 0], self.record_bytes())
+
+    def stats(self):
+        cdef Counters counters = Counters(0, 0, 0)
+        cdef Py_ssize_t k, row
+        cdef double longest = 0
+        for k in range(self.cells.threads):
+            add_counters(&counters, &self.cells.workers[k].integrator.counters)
+        for k in range(self.cells.count):
+            for row in range(self.cells.layout.speeds + 1):
+                longest = max(
+                    longest, record_of(self.cells, k)[block_start(self.cells.layout, row) + RANGE]
+                )
+        return dict(
+            counters, instruction_set=self.cells.simd.name.decode(), threads=self.cells.threads,
+            stepped_sizes=int(longest),
+        )

@@ -1,0 +1,283 @@
+"""The C interface: checks each call's arguments, keeps callers apart, and words the errors."""
+
+from cpython.pycapsule cimport PyCapsule_New
+from libc.math cimport INFINITY
+from libc.stdio cimport snprintf
+from libc.stdlib cimport calloc, free
+
+from ...c_api cimport MF_API_VERSION, MF_CAR_DENSITY, MF_FLUX, MF_STEP_FAILED
+from .cells cimport advance_cells, cell_rates, create_cells, destroy_cells, record_of
+from .profile cimport profile_weights
+from .records cimport (
+    CARS_SLOT, CLUSTER_DENSITY, FIRST_BLOCK, FLUX_SLOT, FOLLOWER_SHARE, MEAN_SIZE, R_SLOT, Layout,
+    read_sizes, read_state, state_fault, state_size, update_flux, write_R, write_sizes,
+    write_state,
+)
+from ..core.status cimport BAD_ARGUMENT, BUSY, NEGATIVE, NO_MEMORY, OK, describe
+
+
+cdef extern from * nogil:
+    """
+    static __thread char last_message[256];
+    #define try_lock(flag) (!__atomic_test_and_set(flag, __ATOMIC_ACQUIRE))
+    #define unlock(flag) __atomic_clear(flag, __ATOMIC_RELEASE)
+    """
+    char last_message[256]
+    bint try_lock(char *flag)
+    void unlock(char *flag)
+
+
+cdef int[5] MOMENT_SLOTS = [
+    CARS_SLOT, FIRST_BLOCK + CLUSTER_DENSITY, FIRST_BLOCK + MEAN_SIZE,
+    FIRST_BLOCK + FOLLOWER_SHARE, FLUX_SLOT,
+]
+
+
+cdef const char *last_error() noexcept nogil:
+    return last_message
+
+
+cdef int fail(int status, const char *reason, Py_ssize_t cell=-1) noexcept nogil:
+    if cell < 0:
+        snprintf(last_message, sizeof(last_message), "%s", reason)
+    else:
+        snprintf(last_message, sizeof(last_message), "cell %zd: %s", cell, reason)
+    return MF_STEP_FAILED if status == NEGATIVE else status
+
+
+cdef int enter(mf_stepper *stepper, bint has_buffers) noexcept nogil:
+    if stepper == NULL or not has_buffers:
+        return fail(BAD_ARGUMENT, "neither the stepper nor a buffer may be NULL")
+    if not try_lock(&(<Handle *>stepper).busy):
+        return fail(BUSY, describe(BUSY))
+    cells_of(stepper).failed_cell = -1
+    return OK
+
+
+cdef int leave(mf_stepper *stepper, int status) noexcept nogil:
+    if status:
+        status = fail(status, describe(status), cells_of(stepper).failed_cell)
+    unlock(&(<Handle *>stepper).busy)
+    return status
+
+
+cdef int refuse(mf_stepper *stepper, const char *reason, Py_ssize_t cell=-1) noexcept nogil:
+    cells_of(stepper).failed_cell = cell
+    leave(stepper, OK)
+    return fail(BAD_ARGUMENT, reason, cell)
+
+
+cdef inline Cells *cells_of(const mf_stepper *stepper) noexcept nogil:
+    return (<Handle *>stepper).cells
+
+
+cdef const char *creation_fault(
+    size_t count, size_t max_size, size_t rows, const double *quantiles, double tol, int threads
+) noexcept nogil:
+    cdef size_t row
+    if not 1 <= count <= 1 << 30:
+        return "cells must lie in [1, 2^30]"
+    if not 1 <= max_size <= 1 << 23:
+        return "max_size must lie in [1, 2^23]"
+    if rows > 1 << 20 or rows and quantiles == NULL:
+        return "rows must be at most 2^20, with a quantile for each"
+    for row in range(rows):
+        if not 0 <= quantiles[row] <= 1:
+            return "quantiles must lie in [0, 1]"
+    if not 1e-12 <= tol <= 0.1:
+        return "tol must lie in [1e-12, 0.1]"
+    if threads < 1:
+        return "threads must be at least 1"
+    return NULL
+
+
+cdef int create(
+    mf_stepper **stepper, size_t count, size_t max_size, size_t rows, const double *quantiles,
+    double tol, int threads,
+) noexcept nogil:
+    if stepper == NULL:
+        return fail(BAD_ARGUMENT, "the place for the stepper may not be NULL")
+    stepper[0] = NULL
+    cdef const char *fault = creation_fault(count, max_size, rows, quantiles, tol, threads)
+    if fault:
+        return fail(BAD_ARGUMENT, fault)
+    cdef Handle *handle = <Handle *>calloc(1, sizeof(Handle))
+    cdef double *alone = <double *>calloc(max_size + 2, sizeof(double))
+    cdef Cells *cells = create_cells(count, Layout(max_size, rows), quantiles, tol, threads)
+    cdef Py_ssize_t cell
+    if not (handle and alone and cells):
+        free(handle)
+        free(alone)
+        destroy_cells(cells)
+        return fail(NO_MEMORY, describe(NO_MEMORY))
+    alone[0] = 1
+    for cell in range(cells.count):
+        write_sizes(cells.layout, record_of(cells, cell), alone, quantiles, tol)
+    free(alone)
+    cells.failed_cell = -1
+    handle.cells = cells
+    stepper[0] = <mf_stepper *>handle
+    return OK
+
+
+cdef void destroy(mf_stepper *stepper) noexcept nogil:
+    if stepper:
+        destroy_cells(cells_of(stepper))
+        free(stepper)
+
+
+cdef int set_R(mf_stepper *stepper, const double *R) noexcept nogil:
+    cdef int status = enter(stepper, R != NULL)
+    if status:
+        return status
+    cdef Cells *cells = cells_of(stepper)
+    cdef Py_ssize_t cell
+    for cell in range(cells.count):
+        if not (1e-20 <= R[cell] <= 1e20 or R[cell] == INFINITY):
+            return refuse(stepper, "R must lie in [1e-20, 1e20] or be inf", cell)
+    for cell in range(cells.count):
+        write_R(record_of(cells, cell), R[cell])
+    return leave(stepper, OK)
+
+
+cdef int set_speeds(
+    mf_stepper *stepper, size_t count, const double *quantiles, const double *speeds
+) noexcept nogil:
+    cdef int status = enter(stepper, quantiles != NULL and speeds != NULL)
+    cdef size_t k
+    if status:
+        return status
+    if count < 2 or quantiles[0] != 0 or quantiles[count - 1] != 1:
+        return refuse(stepper, "quantiles must run from 0 to 1")
+    for k in range(count - 1):
+        if not (quantiles[k] <= quantiles[k + 1] and 0 <= speeds[k + 1] - speeds[k] < INFINITY):
+            return refuse(stepper, "speeds must be finite, and rise as their quantiles do")
+    profile_weights(count, quantiles, speeds, cells_of(stepper).flux_weights)
+    return leave(stepper, OK)
+
+
+cdef int set_interrupt(
+    mf_stepper *stepper, int (*should_stop)(void *) noexcept nogil, void *context
+) noexcept nogil:
+    cdef int status = enter(stepper, True)
+    if status:
+        return status
+    (<Handle *>stepper).watch.poll = should_stop
+    (<Handle *>stepper).watch.context = context
+    return leave(stepper, OK)
+
+
+cdef int read_cells(mf_stepper *stepper, double *out, bint whole) noexcept nogil:
+    cdef int status = enter(stepper, out != NULL)
+    if status:
+        return status
+    cdef Cells *cells = cells_of(stepper)
+    cdef Py_ssize_t cell
+    for cell in range(cells.count):
+        if whole:
+            read_state(cells.layout, record_of(cells, cell), out + cell * state_size(cells.layout))
+        else:
+            read_sizes(cells.layout, record_of(cells, cell), out + cell * (cells.layout.sizes + 2))
+    return leave(stepper, OK)
+
+
+cdef int write_cells(mf_stepper *stepper, const double *given, bint whole) noexcept nogil:
+    cdef int status = enter(stepper, given != NULL)
+    if status:
+        return status
+    cdef Cells *cells = cells_of(stepper)
+    cdef Layout layout = cells.layout
+    cdef Py_ssize_t cell, length = state_size(layout) if whole else layout.sizes + 2
+    cdef const char *fault
+    for cell in range(cells.count):
+        fault = state_fault(layout, given + cell * length, length)
+        if fault:
+            return refuse(stepper, fault, cell)
+    for cell in range(cells.count):
+        if whole:
+            write_state(layout, record_of(cells, cell), given + cell * length, cells.tol)
+        else:
+            write_sizes(
+                layout, record_of(cells, cell), given + cell * length, cells.quantiles, cells.tol
+            )
+    return leave(stepper, OK)
+
+
+cdef int get_sizes(mf_stepper *stepper, double *sizes) noexcept nogil:
+    return read_cells(stepper, sizes, False)
+
+
+cdef int set_sizes(mf_stepper *stepper, const double *sizes) noexcept nogil:
+    return write_cells(stepper, sizes, False)
+
+
+cdef int get_state(mf_stepper *stepper, double *state) noexcept nogil:
+    return read_cells(stepper, state, True)
+
+
+cdef int set_state(mf_stepper *stepper, const double *state) noexcept nogil:
+    return write_cells(stepper, state, True)
+
+
+cdef size_t size_of_state(const mf_stepper *stepper) noexcept nogil:
+    return state_size(cells_of(stepper).layout) if stepper else 0
+
+
+cdef ptrdiff_t failed_cell(const mf_stepper *stepper) noexcept nogil:
+    return cells_of(stepper).failed_cell if stepper else -1
+
+
+cdef int advance(mf_stepper *stepper, double dt) noexcept nogil:
+    cdef int status = enter(stepper, True)
+    if status:
+        return status
+    cdef Cells *cells = cells_of(stepper)
+    cdef Py_ssize_t cell
+    if not dt >= 0:
+        return refuse(stepper, "dt must be neither negative nor NaN")
+    for cell in range(cells.count if dt > 1e30 else 0):
+        if record_of(cells, cell)[<int>R_SLOT] == INFINITY:
+            return refuse(stepper, "dt must be at most 1e30 when R is inf: nothing settles", cell)
+    return leave(stepper, advance_cells(cells, &(<Handle *>stepper).watch, dt))
+
+
+cdef int get_moment(mf_stepper *stepper, int moment, double *out) noexcept nogil:
+    cdef int status = enter(stepper, out != NULL)
+    if status:
+        return status
+    cdef Cells *cells = cells_of(stepper)
+    cdef Py_ssize_t cell
+    if not MF_CAR_DENSITY <= moment <= MF_FLUX:
+        return refuse(stepper, "moment must be one of MF_CAR_DENSITY to MF_FLUX")
+    for cell in range(cells.count):
+        if moment == MF_FLUX:
+            update_flux(record_of(cells, cell), cells.flux_weights)
+        out[cell] = record_of(cells, cell)[MOMENT_SLOTS[moment]]
+    return leave(stepper, OK)
+
+
+cdef int rhs(mf_stepper *stepper, const double *state, double *rates) noexcept nogil:
+    return (
+        enter(stepper, state != NULL and rates != NULL)
+        or leave(stepper, cell_rates(cells_of(stepper), state, rates))
+    )
+
+
+api.version = MF_API_VERSION
+api.status_message = describe
+api.last_error = last_error
+api.create = create
+api.destroy = destroy
+api.set_R = set_R
+api.set_speeds = set_speeds
+api.set_interrupt = set_interrupt
+api.get_sizes = get_sizes
+api.set_sizes = set_sizes
+api.state_size = size_of_state
+api.get_state = get_state
+api.set_state = set_state
+api.advance = advance
+api.failed_cell = failed_cell
+api.get_moment = get_moment
+api.rhs = rhs
+capsule = PyCapsule_New(&api, "maxwell_fast._C_API", NULL)

@@ -1,0 +1,1 @@
+"""The stepper for any system of equations, and the threads that run it."""

@@ -1,0 +1,71 @@
+from .buffers cimport Buffer
+from .jobs cimport mf_should_stop, mf_watch
+from ..simd.loops cimport mf_simd
+from .status cimport INTERRUPTED, OK
+
+cdef enum:
+    # What `review` returns when it has changed the system and wants the step taken again.
+    REDO = 1
+    WORK_BETWEEN_POLLS = 100000
+
+
+# The equations y' = f(y). Put this first in a struct of your own, and cast in the callbacks.
+cdef struct System:
+    # y: aligned to 64 bytes, with a length that is a multiple of 8.
+    double *state
+    Py_ssize_t length
+    # out = f(y).
+    void (*rates)(System *system, const double *y, double *out) noexcept nogil
+    # Chooses W, for one step from `state`. Any W gives the full order of accuracy; the closer it
+    # is to the Jacobian, the longer the steps that are stable.
+    void (*prepare)(System *system, double step) noexcept nogil
+    # Factors I - h W.
+    void (*factor)(System *system, double h) noexcept nogil
+    # out = (I - h W)^-1 h rates, where `out` may be `rates`.
+    void (*solve)(System *system, const double *rates, double *out) noexcept nogil
+    # The norm of a step's error over what is allowed. It must pass NaN on.
+    double (*error)(System *system, const double *error) noexcept nogil
+    # Sees, and may mend, the end of an accurate step before it becomes `state`. Returns OK, a
+    # failing Status, or REDO after any change to `state` and `length`.
+    int (*review)(System *system, double *proposed) noexcept nogil
+
+
+cdef struct Counters:
+    long long steps
+    long long rejections
+    long long evaluations
+
+
+# One thread's stepper. Start from all zeros, set the first two, and free(space.data) at the end.
+cdef struct Integrator:
+    const mf_simd *simd
+    mf_watch *watch
+    Buffer space
+    Counters counters
+    # For progress: `integrate` adds share_per_time to share_done for each unit of time.
+    double share_done
+    double share_per_time
+    Py_ssize_t unwatched_work
+
+
+cdef inline void add_counters(Counters *total, const Counters *part) noexcept nogil:
+    total.steps += part.steps
+    total.rejections += part.rejections
+    total.evaluations += part.evaluations
+
+
+cdef inline int watched_work(Integrator *integrator, Py_ssize_t numbers) noexcept nogil:
+    """Notes work on so many numbers, and now and then asks whether to stop. Returns a Status."""
+    integrator.unwatched_work += numbers
+    if integrator.unwatched_work < WORK_BETWEEN_POLLS:
+        return OK
+    integrator.unwatched_work = 0
+    return INTERRUPTED if mf_should_stop(integrator.watch) else OK
+
+
+# Makes room for systems up to `length`, so that `integrate` allocates nothing. Returns a Status.
+cdef int reserve_integrator(Integrator *integrator, Py_ssize_t length) noexcept nogil
+
+# Advances by the finite time `span`, inside mf_run_jobs. `step` is the step size to try, and comes
+# back as the one to try next. Returns a Status.
+cdef int integrate(Integrator *integrator, System *system, double span, double *step) noexcept nogil

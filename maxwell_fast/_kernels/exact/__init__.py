@@ -1,0 +1,1 @@
+"""The inner loops of the closed forms. They share no code with the stepper."""

@@ -1,0 +1,1 @@
+"""The Maxwell model's equations, and their course through the times of one solve."""

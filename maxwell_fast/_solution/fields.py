@@ -1,0 +1,86 @@
+"""What a result holds, for the modules that show, save and export it.
+
+`Solution` calls those modules, so they know it only by the protocol here.
+"""
+
+import dataclasses
+from typing import Any, ClassVar, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._support.arguments import Floats
+
+
+class Result(Protocol):
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+    model: ClassVar[str]
+
+    @property
+    def R(self) -> float: ...
+    @property
+    def t(self) -> Floats: ...
+    @property
+    def m(self) -> NDArray[np.int64]: ...
+    @property
+    def v(self) -> Floats | None: ...
+    @property
+    def initial(self) -> Floats | None: ...
+    @property
+    def car_density(self) -> float: ...
+    @property
+    def cluster_density(self) -> Floats: ...
+    @property
+    def overflow(self) -> Floats: ...
+    @property
+    def P_m(self) -> Floats: ...
+    @property
+    def P_mv(self) -> Floats | None: ...
+    @property
+    def stats(self) -> Any: ...
+
+
+# Every array that a result of any model may hold: its axes and its meaning.
+_ARRAYS = {
+    "t": ("t", "time"),
+    "v": ("v", "speed"),
+    "m": ("m", "cars in a cluster"),
+    "initial": ("initial_m", "density of clusters at t = 0"),
+    "quantile": ("v", "share of drivers with a lower intrinsic speed"),
+    "intrinsic_density": ("v", "density of intrinsic speeds"),
+    "cluster_density": ("t", "density of clusters"),
+    "overflow": ("t", "share of cars in clusters above the size range"),
+    "flux": ("t", "mean speed of cars"),
+    "mean_cluster_speed": ("t", "mean speed of clusters"),
+    "P_m": ("t m", "density of clusters of m cars"),
+    "mean_speed": ("t m", "mean speed of clusters of m cars"),
+    "speed_variance": ("t m", "variance of the speed of clusters of m cars"),
+    "cluster_velocity": ("t v", "density of clusters by speed"),
+    "car_velocity": ("t v", "density of cars by speed"),
+    "Q_mv": ("t v m", "density of clusters of m cars that are faster than v"),
+    "P_mv": ("t v m", "joint density of size and speed"),
+}
+
+
+def axes_of(name: str) -> tuple[str, ...]:
+    """The axes of the field `name`; none for a number."""
+    axes, _ = _ARRAYS.get(name.removesuffix("_error"), ("", ""))
+    return tuple(axes.split())
+
+
+def meaning_of(name: str) -> str:
+    _, meaning = _ARRAYS[name.removesuffix("_error")]
+    return f"standard error of the {meaning}" if name.endswith("_error") else meaning
+
+
+def _fields(result: Result) -> dict[str, Any]:
+    return {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
+
+
+def arrays_of(result: Result) -> dict[str, NDArray[Any]]:
+    return {name: x for name, x in _fields(result).items() if isinstance(x, np.ndarray)}
+
+
+def parameters_of(result: Result) -> dict[str, Any]:
+    """The fields that are single numbers, such as R and tol."""
+    return {name: x for name, x in _fields(result).items() if np.isscalar(x)}

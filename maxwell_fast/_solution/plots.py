@@ -1,0 +1,161 @@
+"""The figure of a result: sizes, relaxation and the size–speed map."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._support.arguments import Floats
+from .._support.figures import figure_format, new_figure, save_figure
+from .._support.files import FilePath
+from ..exact import P_m, P_mv, cluster_density
+from .fields import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_TIMES = 6
+SIZE_POINTS = 60
+SIZE_DECADES = 11
+MAP_DECADES = 8
+MAP_SPEEDS = 30
+SIZE_LABEL = "cars in a platoon, $m$"
+
+
+def plot(result: Result, path: FilePath | None) -> "Figure":
+    if path is not None:
+        figure_format(path)
+    has_map = result.v is not None or _has_closed_forms(result)
+    figure, panels = new_figure(3 if has_map else 2)
+    symbol = "R" if result.model == "maxwell" else "R_0"
+    figure.suptitle(f"{result.model.capitalize()} result, ${symbol}$ = {_number(result.R)}")
+    _draw_sizes(panels[0], result)
+    _draw_relaxation(panels[1], result)
+    if has_map:
+        _draw_map(panels[2], result)
+    for axes in figure.axes:
+        _drop_crowded_ticks(axes)
+    if path is not None:
+        save_figure(figure, path)
+    return figure
+
+
+def _drop_crowded_ticks(axes: Any) -> None:
+    """Over many decades, minor ticks only blur the axis and take most of the drawing time."""
+    from matplotlib.ticker import NullLocator
+
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_view_interval()
+        if high > 100 * low:
+            axis.set_minor_locator(NullLocator())
+
+
+def _marks(result: Result) -> str:
+    """Dots are joined only where no exact curve runs through them."""
+    return "o" if _has_closed_forms(result) else "o:"
+
+
+def _has_closed_forms(result: Result) -> bool:
+    return result.model == "maxwell" and result.initial is None
+
+
+def _number(x: float) -> str:
+    return "∞" if math.isinf(x) else f"{x:,.0f}" if 1e3 <= x < 1e7 else f"{x:.4g}"
+
+
+def _log_spaced_sizes(largest: int) -> NDArray[np.int64]:
+    return np.unique(np.geomspace(1, largest, SIZE_POINTS).round().astype(np.int64))
+
+
+def _positive(values: Floats) -> Floats:
+    return np.where(values > 0, values, np.nan)
+
+
+def _draw_sizes(axes: Any, result: Result) -> None:
+    _, in_order = np.unique(result.t, return_index=True)
+    chosen = np.unique(np.linspace(in_order.size - 1, 0, MOST_TIMES).round().astype(int))
+    m = _log_spaced_sizes(result.P_m.shape[-1])
+    top = result.P_m.max() or 1.0
+    axes.set(xscale="log", yscale="log", xlim=(0.8, 1.3 * m[-1]))
+    shown = result.P_m[:, m - 1]
+    floor = max(top * 10.0**-SIZE_DECADES, shown.min(where=shown > 0, initial=top) / 3)
+    axes.set_ylim(floor, 3 * top)
+    for row in in_order[chosen]:
+        time = result.t[row]
+        axes.plot(m, _positive(shown[row]), _marks(result), ms=4, label=f"$t$ = {_number(time)}")
+    if _has_closed_forms(result):
+        curves = P_m(m[:, None], result.R, result.t[in_order[chosen]])
+        axes.plot(m, _positive(curves), "k-", lw=0.7)[0].set_label("exact")
+    axes.set(title="Platoon sizes", xlabel=SIZE_LABEL, ylabel="$P_m(t)$")
+    axes.legend(loc="best", fontsize="small")
+
+
+def _draw_relaxation(axes: Any, result: Result) -> None:
+    t, rows = np.unique(result.t, return_index=True)
+    c = result.cluster_density[rows]
+    finite = np.isfinite(t)
+    # The span takes in the first collisions and the approach to the steady state.
+    settling = min(result.R, math.sqrt(result.R)) if math.isfinite(result.R) else 10.0
+    landmarks = np.r_[t[finite & (t > 0)], min(settling, 1) / 20, 10 * settling]
+    first, last = landmarks.min() / 1.5, landmarks.max() * 1.5
+    curve_times = np.geomspace(first, last, 200)
+    if (t == 0).any():
+        axes.set_xscale("symlog", linthresh=10 ** math.floor(math.log10(first) + 1), linscale=0.5)
+        curve_times = np.r_[0, curve_times]
+    else:
+        axes.set_xscale("log")
+    axes.set_xlim(curve_times[0], last)
+
+    if finite.any():
+        axes.plot(t[finite], c[finite], _marks(result), ms=5, clip_on=False, label="computed")
+    if not finite.all():
+        axes.axhline(c[~finite][0], color="C0", ls="--", label="computed, $t$ = ∞")
+    if _has_closed_forms(result):
+        curve = cluster_density(result.R, curve_times)
+        axes.plot(curve_times, curve, "k-", lw=0.7, label="exact")
+    if 0 < c.min() < result.car_density / 20:
+        axes.set_yscale("log")
+    else:
+        axes.set_ylim(0, 1.05 * (result.car_density or 1))
+    axes.set(title="Relaxation", xlabel="time, $t$", ylabel="density of platoons, $c(t)$")
+    axes.legend(fontsize="small")
+
+
+def _draw_map(axes: Any, result: Result) -> None:
+    from matplotlib.colors import LogNorm
+
+    last = int(result.t.argmax())
+    m = _log_spaced_sizes(result.P_m.shape[-1])
+    title = f"Size and speed at $t$ = {_number(result.t[last])}"
+    if result.v is not None and result.P_mv is not None:
+        v, rows = np.unique(result.v, return_index=True)
+        v, rows = v[np.isfinite(v)], rows[np.isfinite(v)]
+        density, edges = result.P_mv[last][np.ix_(rows, m - 1)], _edges(v)
+        axes.set(title=title, ylabel="speed, $v$")
+    else:
+        # By quantile the map holds for any distribution. Platoons of m cars gather near 1/m.
+        edges = np.geomspace(0.1 / m[-1], 1, MAP_SPEEDS + 1)
+        v = np.sqrt(edges[1:] * edges[:-1])
+        density = P_mv(m, v[:, None], result.R, result.t[last])
+        axes.set(title=f"{title} (exact)", ylabel="share of slower drivers", yscale="log")
+    axes.set(xscale="log", xlabel=SIZE_LABEL, xlim=(0.8, m[-1] + 0.5))
+    if not v.size:
+        return
+
+    top = density.max(where=np.isfinite(density), initial=0) or 1.0
+    floor = top * 10.0**-MAP_DECADES
+    size_edges = np.r_[0.5, (m[1:] + m[:-1]) / 2, m[-1] + 0.5]
+    cells = np.ma.masked_less(np.ma.masked_invalid(density), floor)
+    mesh = axes.pcolormesh(size_edges, edges, cells, norm=LogNorm(floor, top), rasterized=True)
+    if v.size <= 4:
+        axes.set_yticks(v)
+    axes.figure.colorbar(mesh, ax=axes, label="$P_m(v,t)$")
+
+
+def _edges(centres: Floats) -> Floats:
+    """Cell borders half way between increasing, non-negative `centres`."""
+    if centres.size < 2:
+        return centres.sum() + np.array([-0.05, 0.05]) * (centres.sum() or 1.0)
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.r_[max(0, 2 * centres[0] - middles[0]), middles, 2 * centres[-1] - middles[-1]]

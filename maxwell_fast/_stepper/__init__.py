@@ -1,0 +1,296 @@
+"""mf.Stepper: platoon kinetics in road cells whose clock belongs to a host."""
+
+import threading
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._kernels.cells.batch import SLOTS, Batch
+from .._solution import Stats
+from .._speeds import Speeds, distribution, quantile_and_density, speed_table
+from .._support import arguments
+from .._support.arguments import Floats
+from .settings import StepperSettings
+
+_FIRST_SIZES = 16
+_PICKLE_VERSION = 1
+
+
+def _read_only(array: Floats) -> Floats:
+    array.flags.writeable = False
+    return array
+
+
+class Stepper:
+    """One road cell, or with an array `R` a batch of them, advanced in steps of the host's choice.
+
+    The arguments are those of `solve`; `initial` may have a row for each cell. With `max_size`, the
+    sizes above it live in an overflow bin and `advance` allocates nothing. Without it, the range
+    doubles whenever it would hold less than all but `tol` of the cars.
+
+    `R`, `P_m`, `overflow_bin`, `state` and `t` may be assigned. Reading one gives a read-only copy.
+    A batch's moments are read-only views, which follow the cells until the range next grows.
+    """
+
+    def __init__(
+        self,
+        R: ArrayLike,
+        *,
+        speeds: Speeds | None = None,
+        v: ArrayLike | None = None,
+        max_size: int | None = None,
+        tol: float = 1e-6,
+        initial: ArrayLike | None = None,
+        threads: int | None = None,
+    ) -> None:
+        R = arguments.positive_array("R", R)
+        if R.size == 0:
+            raise ValueError("R must hold at least one cell")
+        checked_speeds = distribution(speeds)
+        table = None if speeds is None else speed_table(checked_speeds)
+        speed_axis = None if v is None else arguments.axis("v", v)
+        quantiles, intrinsic = quantile_and_density(checked_speeds, speed_axis)
+        self._settings = StepperSettings(
+            R.shape,
+            max_size is None,
+            arguments.tolerance(tol),
+            arguments.thread_count(threads),
+            speed_axis,
+            quantiles,
+            intrinsic,
+            table,
+        )
+        self._lock = threading.RLock()
+        sizes = _FIRST_SIZES if max_size is None else arguments.count("max_size", max_size)
+        self._batch = self._settings.new_batch(sizes)
+        self.R = R
+        if initial is not None:
+            self._replace_sizes("initial", initial)
+
+    def advance(self, dt: float) -> None:
+        """Advances every cell by `dt` or, if one fails or Ctrl-C is pressed, none."""
+        if type(dt) is not float:
+            dt = arguments.scalar("dt", arguments.real_array("dt", dt))
+        with self._lock:
+            batch = self._batch
+            while not batch.advance(dt):
+                batch = self._extended(self._sizes_to_try(batch.sizes, dt))
+            self._batch = batch
+
+    def rhs(self, t: float, state: ArrayLike) -> Floats:
+        """The time derivative of a `state`, flat or not, at the present R; `t` plays no part."""
+        given = arguments.real_array("state", state, finite=True)
+        with self._lock:
+            rates = self._empty(self._batch.state_size)
+            if given.size != rates.size:
+                raise ValueError(f"state must hold {rates.size} numbers, but has {given.size}")
+            self._batch.rhs(given.reshape(rates.shape), rates)
+        return rates.reshape(given.shape)
+
+    @property
+    def t(self) -> float:
+        """The clock, which only counts: nothing depends on it."""
+        return self._batch.time
+
+    @t.setter
+    def t(self, t: float) -> None:
+        t = arguments.scalar("t", arguments.non_negative_array("t", t))
+        with self._lock:
+            self._batch.time = t
+
+    @property
+    def R(self) -> Any:
+        with self._lock:
+            R = self._view("R")
+            return _read_only(R.copy()) if self._settings.shape else R
+
+    @R.setter
+    def R(self, R: ArrayLike) -> None:
+        R = self._settings.for_each_cell("R", arguments.positive_array("R", R)[..., np.newaxis], 1)
+        with self._lock:
+            self._batch.set_R(R.ravel())
+
+    @property
+    def m(self) -> NDArray[np.int64]:
+        return np.arange(1, self._batch.sizes + 1)
+
+    @property
+    def v(self) -> Floats | None:
+        return None if self._settings.v is None else self._settings.v.copy()
+
+    @property
+    def P_m(self) -> Floats:
+        """(cells, m). Assigning keeps the overflow bin, and makes speed independent of size."""
+        return self._shaped(self._sizes()[:, :-2])
+
+    @P_m.setter
+    def P_m(self, P_m: ArrayLike) -> None:
+        self._replace_sizes("P_m", P_m)
+
+    @property
+    def overflow_bin(self) -> Floats:
+        """(cells, 2) density of clusters above the range, and of the cars in them."""
+        return self._shaped(self._sizes()[:, -2:])
+
+    @overflow_bin.setter
+    def overflow_bin(self, overflow_bin: ArrayLike) -> None:
+        given = arguments.non_negative_array("overflow_bin", overflow_bin, finite=True)
+        with self._lock:
+            sizes = self._sizes()
+            sizes[:, -2:] = self._settings.for_each_cell("overflow_bin", given, 2)
+            self._batch.set_sizes(sizes, "overflow_bin")
+
+    @property
+    def overflow(self) -> Any:
+        """The share of cars in clusters above the range."""
+        with self._lock:
+            cars = self.car_density
+            return self.overflow_bin[..., 1] / np.where(cars > 0, cars, 1)
+
+    @property
+    def state(self) -> Floats:
+        """(cells, n) P_m, the overflow bin, then all that is known of speeds.
+
+        Every number is a density, so moving a share of a cell's traffic is moving that share of
+        each.
+        """
+        with self._lock:
+            state = self._empty(self._batch.state_size)
+            self._batch.get_state(state)
+        return self._shaped(state)
+
+    @state.setter
+    def state(self, state: ArrayLike) -> None:
+        given = arguments.real_array("state", state)
+        with self._lock:
+            self._batch.set_state(
+                self._settings.for_each_cell("state", given, self._batch.state_size)
+            )
+
+    @property
+    def Q_mv(self) -> Floats | None:
+        """(cells, v, m) density of clusters faster than v, or None without `v`."""
+        return self._velocity_rows(0)
+
+    @property
+    def P_mv(self) -> Floats | None:
+        """(cells, v, m) joint density of size and speed, or None without `v`."""
+        rows = self._velocity_rows(1)
+        if rows is not None:
+            intrinsic = self._settings.intrinsic_density[:, np.newaxis]
+            np.multiply(rows, intrinsic, out=rows, where=rows > 0)
+        return rows
+
+    @property
+    def car_density(self) -> Any:
+        return self._view("car_density")
+
+    @property
+    def cluster_density(self) -> Any:
+        return self._view("cluster_density")
+
+    @property
+    def mean_size(self) -> Any:
+        """Cars per cluster; 0 in an empty cell."""
+        return self._view("mean_size")
+
+    @property
+    def follower_share(self) -> Any:
+        return self._view("follower_share")
+
+    @property
+    def flux(self) -> Any:
+        """Car density times mean speed. Its view is brought up to date by reading this."""
+        with self._lock:
+            self._batch.update_flux()
+            return self._view("flux")
+
+    @property
+    def stats(self) -> Stats:
+        """The work done since the stepper was made, unpickled or last grew."""
+        with self._lock:
+            return Stats(**self._batch.stats())
+
+    def __repr__(self) -> str:
+        speeds = self._settings.quantiles.size
+        cells = f"cells={self._settings.shape}" if self._settings.shape else f"R={self.R:g}"
+        return f"<Stepper {cells}, t={self.t:g}, {self._batch.sizes} sizes, {speeds} speeds>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        with self._lock:
+            return {
+                "version": _PICKLE_VERSION,
+                "settings": asdict(self._settings),
+                "sizes": self._batch.sizes,
+                "t": self.t,
+                "records": self._records().copy(),
+            }
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        if saved["version"] > _PICKLE_VERSION:
+            raise ValueError("this stepper was pickled by a newer maxwell_fast; upgrade to load it")
+        self._settings = StepperSettings(**saved["settings"])
+        self._lock = threading.RLock()
+        self._batch = self._settings.new_batch(saved["sizes"])
+        self._batch.restore(saved["records"])
+        self._batch.time = saved["t"]
+
+    def _records(self) -> Floats:
+        return np.frombuffer(memoryview(self._batch)).reshape(self._settings.count, -1)
+
+    def _view(self, name: str) -> Any:
+        with self._lock:
+            column = self._records()[:, SLOTS[name]]
+            return column.reshape(self._settings.shape) if self._settings.shape else column.item()
+
+    def _empty(self, length: int) -> Floats:
+        return np.empty((self._settings.count, length))
+
+    def _shaped(self, by_cell: Floats) -> Floats:
+        return _read_only(by_cell.reshape(*self._settings.shape, -1))
+
+    def _sizes(self, batch: Batch | None = None) -> Floats:
+        with self._lock:
+            batch = batch or self._batch
+            sizes = self._empty(batch.sizes + 2)
+            batch.get_sizes(sizes)
+        return sizes
+
+    def _replace_sizes(self, name: str, P_m: ArrayLike) -> None:
+        """Pads a short P_m. A long one extends a growing range, or spills into the overflow bin."""
+        given = np.atleast_1d(arguments.non_negative_array(name, P_m, finite=True))
+        if given.size == 0:
+            raise ValueError(f"{name} must hold at least one size")
+        given = self._settings.for_each_cell(name, given, given.shape[-1])
+        with self._lock:
+            batch = self._batch
+            if self._settings.grows and given.shape[1] > batch.sizes:
+                batch = self._extended(given.shape[1])
+            kept, spilled = given[:, : batch.sizes], given[:, batch.sizes :]
+            sizes = self._sizes(batch)
+            sizes[:, :-2] = 0
+            sizes[:, : kept.shape[1]] = kept
+            sizes[:, -2] += spilled.sum(axis=1)
+            sizes[:, -1] += spilled @ (batch.sizes + 1.0 + np.arange(spilled.shape[1]))
+            batch.set_sizes(sizes, name)
+            self._batch = batch
+
+    def _extended(self, sizes: int) -> Batch:
+        batch = self._settings.new_batch(sizes)
+        batch.extend(self._batch)
+        return batch
+
+    def _sizes_to_try(self, failed: int, dt: float) -> int:
+        """Doubles, or jumps most of the way when the step is long, so that a refusal is quick."""
+        cars, R = np.asarray(self.car_density), np.asarray(self.R)
+        return max(2 * failed, int(np.max(cars * np.minimum(dt, R))))
+
+    def _velocity_rows(self, vector: int) -> Floats | None:
+        if self._settings.v is None:
+            return None
+        with self._lock:
+            state, batch = self.state, self._batch
+        starts = [batch.state_start(1 + row, vector) for row in range(self._settings.v.size)]
+        return np.stack([state[..., start : start + batch.sizes] for start in starts], axis=-2)

@@ -1,0 +1,73 @@
+"""The largest requests that the package takes."""
+
+import math
+import os
+from pathlib import Path
+
+import numpy as np
+
+from .arguments import Floats
+
+MAX_SIZE = 2**25
+MAX_STEPPED_SIZES = 2**23
+SMALLEST_R, LARGEST_R = 1e-20, 1e20
+LONGEST_TIME_WITHOUT_PASSING = 1e30
+LARGEST_CAR_DENSITY = 1e20
+MEMORY_VARIABLE = "MAXWELL_FAST_MEMORY_GB"
+_CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
+
+
+def _machine_memory() -> int:
+    physical = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    try:
+        return min(physical, int(_CONTAINER_LIMIT.read_text()))
+    except (OSError, ValueError):
+        return physical
+
+
+_DEFAULT_LIMIT = _machine_memory() / 2
+
+
+def memory_limit() -> float:
+    """Bytes that one call may take: half the machine's memory unless the user sets it."""
+    setting = os.environ.get(MEMORY_VARIABLE)
+    if setting is None:
+        return _DEFAULT_LIMIT
+    try:
+        if float(setting) > 0:
+            return float(setting) * 1e9
+    except ValueError:
+        pass
+    raise ValueError(f"{MEMORY_VARIABLE} must be a positive number, but is {setting!r}")
+
+
+def require_memory(needed: float, advice: str) -> None:
+    """Refuses a request of `needed` bytes that would pass the limit."""
+    limit = memory_limit()
+    if needed > limit:
+        raise ValueError(
+            f"the request is too large: it needs about {needed / 1e9:.3g} GB, and the limit is "
+            f"{limit / 1e9:.3g} GB (set {MEMORY_VARIABLE} to change it). {advice}"
+        )
+
+
+def require_range_of_R(R: float) -> None:
+    if math.isfinite(R) and not SMALLEST_R <= R <= LARGEST_R:
+        raise ValueError(f"R must lie in [{SMALLEST_R:g}, {LARGEST_R:g}] or be inf, but got {R:g}")
+
+
+def require_finite_horizon(R: float, time: float) -> None:
+    """Without passing, clusters never stop growing."""
+    if math.isinf(R) and time > LONGEST_TIME_WITHOUT_PASSING:
+        raise ValueError(
+            f"t must be at most {LONGEST_TIME_WITHOUT_PASSING:g} when R is inf, but got {time:g}"
+        )
+
+
+def checked_car_density(name: str, sizes: Floats) -> float:
+    """Σ m P_m, refused where its square could overflow in a kernel."""
+    too_large = sizes.max() > LARGEST_CAR_DENSITY
+    density = math.inf if too_large else float(sizes @ np.arange(1.0, sizes.size + 1))
+    if density > LARGEST_CAR_DENSITY:
+        raise ValueError(f"{name} must hold a car density of at most {LARGEST_CAR_DENSITY:g}")
+    return density

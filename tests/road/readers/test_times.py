@@ -1,0 +1,151 @@
+"""Times, headways and lanes as counters write them."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import maxwell_fast as mf
+
+START = datetime(2024, 3, 31, 23, 58, 30)
+SECONDS = np.cumsum([0, *[2, 1, 17, 2, 31, 8] * 12]).tolist()
+SPELLINGS = [
+    "%Y-%m-%d %H:%M:%S",
+    "%Y-%m-%dT%H:%M:%SZ",
+    "%Y-%m-%dT%H:%M:%S.%f+02:00",
+    "%Y/%m/%d %H:%M:%S",
+    "%d.%m.%Y %H:%M:%S,000",
+    "%d.%m.%y %H.%M.%S",
+    "%d/%m/%Y %H:%M:%S",
+    "%m/%d/%Y %I:%M:%S %p",
+    "%d-%b-%y %H:%M:%S",
+    "%B %d, %Y %I:%M:%S%p",
+    "%a %b %d %H:%M:%S %Y",
+    "%a, %d %b %Y %H:%M:%S -0500",
+    "%Y年%m月%d日 %H:%M:%S",
+    "%Y%m%dT%H%M%S",
+    "%Y%m%d%H%M%S",
+    "%H:%M:%S %d/%m/%Y",
+    "%H:%M:%S",
+    "%H%M%S",
+    "%d/%m/%Y;%H:%M:%S",
+    "%Y%m%d;%H%M%S",
+]
+
+
+def spelled(spelling, start=START, seconds=SECONDS):
+    header = "date;time;speed" if ";" in spelling else "time;speed"
+    rows = [f"{start + timedelta(seconds=s):{spelling}};50" for s in seconds]
+    return "\n".join([header, *rows])
+
+
+def elapsed(traffic):
+    return (traffic.time - traffic.time[0]).round(3).tolist()
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_spellings_across_midnight_and_a_new_month(read, spelling):
+    assert elapsed(read(spelled(spelling))) == SECONDS
+
+
+@settings(max_examples=60)
+@given(
+    start=st.datetimes(datetime(1990, 1, 1), datetime(2060, 1, 1)),
+    gaps=st.lists(st.integers(1, 30_000), min_size=1, max_size=8),
+    spelling=st.sampled_from([it for it in SPELLINGS if "%d" in it and ":" in it]),
+)
+def test_any_dates_round_trip(tmp_path_factory, start, gaps, spelling):
+    seconds = np.cumsum([0, *gaps]).tolist()
+    path = tmp_path_factory.getbasetemp() / "dates.csv"
+    path.write_text(spelled(spelling, start, seconds), encoding="utf-8")
+    assert elapsed(mf.road.read(path)) == seconds
+
+
+@pytest.mark.parametrize(
+    ("name", "spell", "options"),
+    [
+        ("time", lambda s: s + 0.5, {}),
+        ("time", lambda s: s + 1.7e9, {}),
+        ("time", lambda s: 1000 * s + 1_700_000_000_000, {}),
+        ("time", lambda s: 45365.5 + s / 86400, {}),
+        ("time", lambda s: (s + 86000) % 86400, {}),
+        ("time (ms)", lambda s: 1000 * s, {}),
+        ("time_min", lambda s: s / 60, {}),
+        ("time", lambda s: s / 3600, {"time_units": "h"}),
+    ],
+)
+def test_times_as_numbers(read, name, spell, options):
+    content = "\n".join([name, *(str(spell(s)) for s in SECONDS)])
+    assert elapsed(read(content, **options)) == SECONDS
+
+
+def test_month_names_in_other_languages(read):
+    assert elapsed(read("time\n28. Februar 2023 23:59:59\n1. März 2023 00:00:01\n")) == [0, 2]
+
+
+def test_an_impossible_time_is_reported(read):
+    traffic = read("time,speed\n1,50\n5,50\n1e30,50\n9,50\n")
+    assert traffic.notes == ["no usable time in 1 row (first at line 4: '1e30')"]
+    with pytest.raises(ValueError, match="time must be in seconds"):
+        mf.road.Traffic(time=[1.7e18])
+
+
+def test_offsets_are_honoured(read):
+    assert elapsed(read("time\n2024-10-27T02:59:59+02:00\n2024-10-27T02:00:01+01:00\n")) == [0, 2]
+
+
+def test_the_repeated_hour_at_the_end_of_summer_time_is_not_interleaved(read):
+    clock = ["02:00:10", "02:30:00", "02:59:50", "02:00:11", "02:30:01", "03:00:00"]
+    traffic = read("time\n" + "".join(f"2024-10-27 {it}\n" for it in clock))
+    assert elapsed(traffic) == [0, 1790, 3580, 3601, 5391, 7190]
+    assert "summer time" in traffic.notes[0]
+
+
+def test_doubtful_dates_stop_a_fit_but_not_the_speeds(read):
+    content = "time,speed\n01/02/2024 08:00:01,50\n05/07/2024 08:00:02,60\n"
+    assert read(content).mean_speed == 55
+    with pytest.raises(ValueError, match=r"'01/02/2024'.*date_order='dmy' or 'mdy'"):
+        mf.road.fit(read(content))
+    assert elapsed(read(content, date_order="mdy"))[1] == 126 * 86400 + 1
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (spelled("%Y-%m-%d %H:%M"), "steps of 60 s"),
+        (spelled("%Y-%m-%d"), "are not a time"),
+        ("time\n" + "\n".join(str(s / 3600) for s in SECONDS), "time_units="),
+        ("speed\n50\n60\n", "give time_column= or headway_column="),
+        ("speed;gap\n50;2\n60;9\n", "give time_column= or headway_column="),
+        ("speed;headway (m)\n50;20\n60;90\n", "give time_column= or headway_column="),
+        ("speed;headway\n50;2100\n60;9000\n", "too long for seconds"),
+        ("speed;headway\n50;12\n60;1.200\n", "line 3: '1.200'.*decimal="),
+        ("speed;count\n30-40;12\n40-50;9\n", "one row a vehicle"),
+        ("t,lane\n" + "".join(f"{i},car{i}\n" for i in range(300)), "too many for lanes"),
+    ],
+    ids=lambda value: value[:24],
+)
+def test_a_fit_is_refused_with_the_cause(read, content, message):
+    with pytest.raises(ValueError, match=message):
+        mf.road.fit(read(content))
+
+
+@pytest.mark.parametrize(
+    "cells", [("2.5", "1,200.5"), ("2,5", "1.200,5"), ("2,5", "1\u00a0200,5"), ("2.5", "1'200.5")]
+)
+def test_thousands_marks(read, cells):
+    content = "id;headway\n1;{0}\n2;{1}\n3;{0}\n".format(*cells)
+    assert read(content).headway.tolist() == [2.5, 1200.5, 2.5]
+
+
+def test_lane_numbers_are_one_lane_however_written(read):
+    assert set(read("t;lane\n1;1\n2;01\n3;1.0\n4;1,0\n").lane) == {"1"}
+
+
+def test_a_direction_splits_lanes_only_if_their_numbers_repeat(read):
+    both = read("t,direction,lane\n1,N,1\n2,S,1\n3,N,2\n4,S,1\n")
+    assert both.lane.tolist() == ["N 1", "S 1", "N 2", "S 1"]
+    overtaker = "t,direction,lane\n0,S,1\n" + "".join(f"{i},N,1\n" for i in range(1, 30))
+    assert set(read(overtaker).lane) == {"1"}
