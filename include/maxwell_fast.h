@@ -57,6 +57,13 @@ typedef struct {
     ptrdiff_t (*failed_cell)(const mf_stepper *);
     int (*get_moment)(mf_stepper *, int, double *);
     int (*rhs)(mf_stepper *, const double *, double *);
+    /* Since version 2. */
+    int (*set_passers)(mf_stepper *, size_t);
+    int (*transfer)(mf_stepper *, size_t, const ptrdiff_t *, const ptrdiff_t *, const double *);
+    int (*get_rows)(mf_stepper *, double *, double *);
+    size_t (*saved_size)(const mf_stepper *);
+    int (*save)(mf_stepper *, void *);
+    int (*restore)(mf_stepper **, const void *, size_t, int);
 } mf_api;
 
 /* Weak, so that one mf_import serves all the files of a program or library. */

@@ -10,6 +10,7 @@ from ._speeds import Speeds, UniformSpeeds
 from ._stepper import Stepper
 from ._support.embedding import get_include
 from ._support.moved import keep_old_modules_importable
+from ._support.schedule import Schedule
 
 if TYPE_CHECKING:
     from . import boltzmann, exact, reference, road
@@ -50,6 +51,7 @@ __all__ = [
     "Outcome",
     "OverflowWarning",
     "QuantityCheck",
+    "Schedule",
     "Simulation",
     "Solution",
     "Speeds",

@@ -54,6 +54,8 @@ class Solution:
     stats: Stats
     initial: Floats | None = None
     """P_m at t = 0, or None for the paper's state, in which every car drives alone."""
+    passers: int | None = None
+    """How many of a cluster's followers may pass, or None for all."""
     v: Floats | None = None
     quantile: Floats | None = None
     """(v,) share of drivers whose intrinsic speed is below v."""

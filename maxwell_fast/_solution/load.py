@@ -78,7 +78,8 @@ def _result(entries: Entries) -> Solution:
         if axes_of(field.name):
             values[field.name] = _array(entries, field.name, lengths)
         else:
-            values[field.name] = _single(entries, field.name, field.type)
+            kind = int if field.name == "passers" else field.type
+            values[field.name] = _single(entries, field.name, kind)
     if "v" in lengths:
         _entry(entries, "v")
     return _RESULT_TYPES[model](**values)

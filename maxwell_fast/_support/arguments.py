@@ -93,6 +93,13 @@ def thread_count(threads: int | None) -> int:
     return os.cpu_count() or 1
 
 
+def passer_count(passers: int | None) -> int | None:
+    """How many of a cluster's followers may pass; None, or inf, for all."""
+    if passers is None or (isinstance(passers, float) and passers == np.inf):
+        return None
+    return count("passers", passers)
+
+
 def initial_sizes(initial: ArrayLike | None) -> Floats:
     """Densities of clusters of size 1, 2, …; by default every car drives alone."""
     return np.ones(1) if initial is None else axis("initial", initial, finite=True)
