@@ -1,11 +1,12 @@
 """Argument checks shared by every public function. Each error names its argument."""
 
 import operator
-import os
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from .machine import usable_cores
 
 Floats = NDArray[np.float64]
 
@@ -86,11 +87,7 @@ def tolerance(tol: float) -> float:
 
 def thread_count(threads: int | None) -> int:
     """`threads`, or one for each core that this process may use."""
-    if threads is not None:
-        return count("threads", threads)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    return usable_cores() if threads is None else count("threads", threads)
 
 
 def passer_count(passers: int | None) -> int | None:

@@ -2,11 +2,11 @@
 
 import math
 import os
-from pathlib import Path
 
 import numpy as np
 
 from .arguments import Floats
+from .machine import usable_memory
 
 MAX_SIZE = 2**25
 MAX_STEPPED_SIZES = 2**23
@@ -14,25 +14,13 @@ SMALLEST_R, LARGEST_R = 1e-20, 1e20
 LONGEST_TIME_WITHOUT_PASSING = 1e30
 LARGEST_CAR_DENSITY = 1e20
 MEMORY_VARIABLE = "MAXWELL_FAST_MEMORY_GB"
-_CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
-
-
-def _machine_memory() -> int:
-    physical = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    try:
-        return min(physical, int(_CONTAINER_LIMIT.read_text()))
-    except (OSError, ValueError):
-        return physical
-
-
-_DEFAULT_LIMIT = _machine_memory() / 2
 
 
 def memory_limit() -> float:
-    """Bytes that one call may take: half the machine's memory unless the user sets it."""
+    """Bytes that one call may take: half of what the process may use, unless the user sets it."""
     setting = os.environ.get(MEMORY_VARIABLE)
     if setting is None:
-        return _DEFAULT_LIMIT
+        return usable_memory() / 2
     try:
         if float(setting) > 0:
             return float(setting) * 1e9
