@@ -1,27 +1,35 @@
-# Every target sets up .venv and builds what it needs.
+# Every target sets up .venv and builds what it needs. Paths stay relative, since make cannot
+# handle the spaces that the checkout's own path may hold.
 PYTHON ?= python3
 VENV ?= .venv
-BIN := $(abspath $(VENV))/bin
-PIP := $(BIN)/python -m pip install --quiet
-KERNELS := setup.py $(shell find maxwell_fast include -name "*.p[xy][dx]" -o -name "*.[ch]")
+BIN := $(VENV)/bin
+ACTIVATE := PATH="$$(cd $(BIN) && pwd):$$PATH"
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
+QUICK := -m "not peer and not slow"
+COMPILED := setup.py $(shell find maxwell_fast include -name "*.p[xy][dx]" -o -name "*.[ch]")
 CYTHON := $(shell find maxwell_fast examples -name '*.pyx' -o -name '*.pxd')
+# The tests whose numbers come from the vector loops.
+NUMERICAL := $(addprefix tests/,kernels solve stepper boltzmann compare solution released \
+	test_reference.py $(patsubst tests/%,%,$(wildcard tests/road/*corridor*)))
 
-.PHONY: build demo test lint bench test-checked test-wheel clean
+.PHONY: build demo test test-slow test-peers test-simd test-checked test-wheel lint bench clean
 
 build: $(VENV)/built
 
 $(VENV)/created: pyproject.toml
+	@$(PYTHON) tools/check_toolchain.py --venv
 	$(PYTHON) -m venv $(VENV)
-	$(PIP) "setuptools>=77" "Cython>=3.1"
+	$(PIP) "setuptools>=77.0.3" "Cython>=3.1"
 	touch $@
 
 # pip would compile everything afresh each time; setup.py recompiles only what changed.
-$(VENV)/built: $(VENV)/created $(KERNELS)
+$(VENV)/built: $(VENV)/created $(COMPILED)
 	$(BIN)/python setup.py --quiet build_ext --inplace
 	MAXWELL_FAST_PREBUILT=1 $(PIP) --no-build-isolation --editable .
 	touch $@
 
-$(VENV)/%-extra: $(VENV)/built
+$(VENV)/%-extra: $(VENV)/created | build
 	MAXWELL_FAST_PREBUILT=1 $(PIP) --no-build-isolation --editable ".[$*]"
 	touch $@
 
@@ -30,19 +38,33 @@ demo: build
 	$(BIN)/maxwell-fast road demo/synthetic_counts.csv --units km/h --density 15 --passing-time 120
 
 test: $(VENV)/dev-extra
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
+	$(PYTEST) $(QUICK)
+
+test-slow: $(VENV)/dev-extra
+	$(PYTEST) -m "slow and not peer"
+
+test-peers: $(VENV)/dev-extra $(VENV)/peers-extra
+	$(PYTEST) -m peer
+
+# The best instruction set is the default, which `make test` covers.
+test-simd: $(VENV)/dev-extra
+	others=$$($(BIN)/python -c \
+		"from maxwell_fast._kernels.simd import loops; print(*loops.available()[1:])") && \
+	for set in $$others; do \
+		echo "With $$set:"; MAXWELL_FAST_SIMD=$$set $(PYTEST) -q $(QUICK) $(NUMERICAL) || exit; \
+	done
+
+test-checked test-wheel: $(VENV)/dev-extra
+	$(ACTIVATE) bash .ci/$@
 
 lint: $(VENV)/dev-extra
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(BIN):$$PATH" cython-lint $(CYTHON)
+	$(ACTIVATE) cython-lint $(CYTHON)
 	$(BIN)/mypy
 
 bench: $(VENV)/dev-extra $(VENV)/bench-extra
 	$(BIN)/python -m pytest bench
 
-test-checked test-wheel: $(VENV)/dev-extra
-	PATH="$(BIN):$$PATH" bash .ci/$@
-
 clean:
-	rm -rf $(VENV) build dist demo *.egg-info maxwell_fast/_kernels/*/*.so
+	rm -rf $(VENV) build dist demo *.egg-info maxwell_fast/_kernels/*/*.so maxwell_fast/lib

@@ -5,6 +5,7 @@ MAXWELL_FAST_PREBUILT=1 compiles nothing, for an editable install of kernels bui
 """
 
 import os
+import runpy
 from glob import glob
 from pathlib import Path
 
@@ -22,6 +23,9 @@ OPTIMISE = ["-O1", "-g", "-UNDEBUG"] if CHECKED else ["-O3", "-g0"]
 # -fopenmp-simd only honours `omp simd` hints; it links no OpenMP runtime. Python's own -fwrapv
 # would slow indexing and hide overflows from UBSan.
 COMPILE = [*OPTIMISE, *SANITIZERS, "-fopenmp-simd", "-fno-math-errno", "-fno-wrapv", "-pthread"]
+
+if not PREBUILT:
+    runpy.run_path("tools/check_toolchain.py", run_name="__main__")
 
 
 def extension(source: Path) -> Extension:
