@@ -1,7 +1,8 @@
-"""Closed forms of the Maxwell model, for cars that all start alone.
+"""Closed forms of the Maxwell model.
 
 Every function broadcasts its arguments as NumPy does. R = inf means no passing, and t = inf
-the steady state. The paper's approximations are kept apart, in `asymptotic`.
+the steady state. Those that take t also take a `Schedule` for R, and `initial` as `solve` does.
+The paper's approximations are kept apart, in `asymptotic`.
 """
 
 from . import asymptotic

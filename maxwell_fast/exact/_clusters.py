@@ -7,12 +7,16 @@ from numpy.typing import ArrayLike
 
 from .._kernels.exact import velocities
 from .._support.arguments import Floats
+from ._history import History
 from ._inputs import weighted
 
-_CHUNK = 2**16  # values between chances for Ctrl-C
+# Between chances for Ctrl-C.
+_CHUNK, _LEGS_IN_CHUNK = 2**16, 2**21
 
 
 class Clusters(NamedTuple):
+    """Densities per car."""
+
     slower: Floats
     """C."""
     faster: Floats
@@ -21,18 +25,33 @@ class Clusters(NamedTuple):
     """∂C/∂u = P/P₀."""
     curvature: Floats
     """−∂²C/∂u²."""
+    queued: Floats
+    """K: (1 − u) K cars have followed a leader faster than u ever since t = 0."""
+    queued_drop: Floats
+    """−∂K/∂u."""
+
+    def unhindered(self) -> Floats:
+        """g/(1 − u)."""
+        return self.slope + self.queued
 
     def cars(self, rest: Floats) -> Floats:
-        """G/P₀ = −∂/∂u of (1 − u) ∂C/∂u."""
-        return self.slope + weighted(rest, self.curvature)
+        """G/P₀ = −∂g/∂u."""
+        return self.unhindered() + weighted(rest, self.curvature + self.queued_drop)
 
 
-def clusters(u: ArrayLike, rest: ArrayLike, R: ArrayLike, t: ArrayLike) -> Clusters:
+def clusters(u: ArrayLike, rest: ArrayLike, past: History) -> Clusters:
     """`rest` is 1 − u. The arguments broadcast and must have been checked."""
-    given = np.broadcast_arrays(*(np.asarray(array, dtype=float) for array in (u, rest, R, t)))
-    result = Clusters(*(np.empty(given[0].shape) for _ in Clusters._fields))
-    for start in range(0, given[0].size, _CHUNK):
-        part = slice(start, start + _CHUNK)
-        outputs = (array.reshape(-1)[part] for array in result)
-        velocities.clusters(*(array.flat[part] for array in given), *outputs)
-    return result
+    given = np.broadcast_arrays(np.asarray(u, float), np.asarray(rest, float), *past[:3])
+    result = np.empty((len(Clusters._fields), given[0].size))
+    legs = int(past.leg.max(initial=0))
+    order = np.lexsort((given[4].ravel(), given[0].ravel())) if legs else None
+    chunk = min(_CHUNK, 1 + _LEGS_IN_CHUNK // (1 + legs))
+    for start in range(0, given[0].size, chunk):
+        part = slice(start, start + chunk) if order is None else order[start : start + chunk]
+        u, rest, R, elapsed, leg = (array.flat[part] for array in given)
+        out = np.empty((len(result), u.size))
+        velocities.clusters(
+            u, rest, R, elapsed, leg, past.first_density, past.earlier_R, past.durations, out
+        )
+        result[:, part] = out
+    return Clusters(*result.reshape(len(result), *given[0].shape))

@@ -1,7 +1,8 @@
-"""Sizes as a short sum of exponentials, from Cauchy's integral of their generating function.
+"""Sizes from lone cars at one R, as a short sum of exponentials.
 
-That function has poles only on the real axis, from some z₁ > 1 upwards. The contour wraps
-them all and passes just inside z₁, so its terms decay in m as fast as the sizes do.
+That is Cauchy's integral of their generating function, which has poles only on the real axis,
+from some z₁ > 1 upwards. The contour wraps them all and passes just inside z₁, so its terms
+decay in m as fast as the sizes do.
 """
 
 from math import ceil, expm1, log, pi, tanh
@@ -10,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.exact.characteristics import count_before_pole, deficit
+from .._kernels.exact.characteristics import Characteristics
 
 Complexes = NDArray[np.complex128]
 
@@ -29,6 +30,9 @@ class Row(NamedTuple):
     t: float
     joint: bool
 
+    def characteristics(self) -> Characteristics:
+        return Characteristics(self.u, self.rest, [self.R], [self.t])
+
 
 def escape_horizon(R: float, t: float) -> float:
     """∫ exp(−s/R) ds up to t: how long a car has had to collect followers."""
@@ -38,12 +42,13 @@ def escape_horizon(R: float, t: float) -> float:
 def first_pole(row: Row) -> float:
     """A lower bound on z₁ − 1, within `_POLE_PRECISION` of it."""
     u, rest, R, t, _ = row
+    paths = row.characteristics()
     # Without passing z₁ − 1 = (u + 2/t)/(1 − u); passing moves it by less than a factor 3.
     low, width = 0.9 * (u + 2 / escape_horizon(R, t)) / rest, 1.2
     while width > _POLE_PRECISION:
         width /= _PROBES.size + 1
         probes = low * np.exp(width * _PROBES)
-        before = count_before_pole(-probes.astype(complex), u, rest, R, t)
+        before = paths.count_before_pole(-probes.astype(complex))
         if before:
             low = float(probes[before - 1])
     return low
@@ -74,5 +79,5 @@ def exponentials(row: Row, log_pole: float, clearance: float) -> tuple[Complexes
     contour passes at `clearance` from log z₁, so rounding errors grow as exp(clearance · m).
     """
     log_z, steps = _contour(log_pole, clearance, _JOINT_SPACING if row.joint else _SPACING)
-    values = deficit(-np.expm1(log_z), *row)
+    values = row.characteristics().deficit(-np.expm1(log_z), row.joint)
     return (-1j if row.joint else 1j) / pi * values * steps, log_z

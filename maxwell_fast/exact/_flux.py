@@ -13,8 +13,10 @@ from numpy.typing import ArrayLike
 
 from .._speeds import Speeds, distribution
 from .._speeds.tails import Rule, graded_rule
+from .._support.schedule import Schedule
 from ._clusters import clusters
-from ._inputs import Values, collision_numbers, common_shape, times
+from ._history import history
+from ._inputs import Values
 
 _POINTS = chebyshev.chebpts1(22)
 _FROM_MOMENTS = np.linalg.inv(chebyshev.chebvander(_POINTS, _POINTS.size - 1))
@@ -41,18 +43,24 @@ def _speed_rule(speeds: Speeds, layer: float) -> Rule:
     return Rule(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def flux(R: ArrayLike, t: ArrayLike = inf, speeds: Speeds | None = None) -> Values:
+def flux(
+    R: ArrayLike | Schedule,
+    t: ArrayLike = inf,
+    speeds: Speeds | None = None,
+    initial: ArrayLike | None = None,
+) -> Values:
     """J(t), the mean speed of the cars, which is the flow per unit density of cars."""
-    R, t, speeds = collision_numbers(R), times(t), distribution(speeds)
-    shape = common_shape(R=R, t=t)
-    R, t = (np.broadcast_to(array, shape).reshape(-1, 1) for array in (R, t))
-    horizon = np.minimum(R, t)[:, 0]
+    past, speeds = history(R, t, initial), distribution(speeds)
+    shape = past.shape()
+    now, elapsed, leg = (np.broadcast_to(array, shape).reshape(-1, 1) for array in past[:3])
+    horizon = past.horizon().ravel()
     jammed = horizon > 1e270
     u, weights = _speed_rule(speeds, 1 / horizon[~jammed].max(initial=1.0))
     result = np.empty(horizon.size)
     for start in range(0, result.size, _CHUNK):
         part = slice(start, start + _CHUNK)
-        result[part] = clusters(u, 1 - u, R[part], t[part]).cars(1 - u) @ weights
+        some = past._replace(R=now[part], elapsed=elapsed[part], leg=leg[part])
+        result[part] = clusters(u, 1 - u, some).cars(1 - u) @ weights
     if jammed.any():  # no passing for ever leaves every car behind the slowest
         result[jammed] = speeds.ppf(np.zeros(1))
     return result.reshape(shape)[()]

@@ -8,24 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._kernels.exact.sums import exponential_sum
-from .._kernels.exact.velocities import faster_and_slope
 from .._speeds import Speeds
 from .._support.arguments import Floats
+from .._support.schedule import Schedule
+from . import _circle, _one_passer
 from ._contour import Row, escape_horizon, exponentials, first_pole
-from ._inputs import (
-    Sizes,
-    Values,
-    collision_numbers,
-    common_shape,
-    quantiles,
-    sizes,
-    times,
-    weighted,
-)
+from ._history import History, history
+from ._inputs import Sizes, Values, quantiles, sizes, weighted
 
 _CHUNK = 2**20  # sizes between chances for Ctrl-C
 _NO_PAIRS = 1e-100  # share of clusters that hold two cars, below which all count as single
 _ROWS_REMEMBERED = 1024
+_FORGOTTEN = 80  # passing times, after which neither the start nor an earlier leg matters
 
 # Clearances between contour and pole, as shares of log z₁. The narrow one keeps the relative
 # accuracy of the tail. The joint density has a double pole, which magnifies rounding near it,
@@ -43,10 +37,14 @@ def _no_passing(row: Row, m: Sizes, out: Floats) -> None:
         out[:] = np.exp((m - 1) * log_ratio - 2 * log1p(row.t / 2)) * (m if row.joint else row.rest)
 
 
-def _writer(row: Row) -> Writer:
-    u, rest, R, t, joint = row
-    faster, slope = faster_and_slope(u, rest, R, t)
-    total = slope if joint else faster
+def _look_up(table: Floats, m: Sizes, out: Floats) -> None:
+    known = m.searchsorted(table.size, side="right")
+    out[:known], out[known:] = table[m[:known].astype(np.intp) - 1], 0.0
+
+
+def _writer_from_lone_cars(row: Row) -> Writer:
+    _, rest, R, t, joint = row
+    total = row.characteristics().totals["slope" if joint else "faster"]
     if isinf(R) and isinf(t):
         return lambda _, out: out.fill(0.0)
     if rest * min(escape_horizon(R, t), 1) < _NO_PAIRS:
@@ -80,9 +78,9 @@ def _rising_runs(m: Sizes) -> list[tuple[slice, Sizes, NDArray[np.intp] | None]]
     return runs
 
 
-def _distinct_rows(u: Floats, rest: Floats, R: Floats, t: Floats, ndim: int) -> Floats:
-    """(u, rest, R, t) along a last axis. Axes along which they are constant have length 1."""
-    rows = np.stack(np.broadcast_arrays(u, rest, R, t), axis=-1)
+def _distinct_rows(u: Floats, rest: Floats, past: History, ndim: int) -> Floats:
+    """(u, rest, R, elapsed, leg) along a last axis. Axes that change none have length 1."""
+    rows = np.stack(np.broadcast_arrays(u, rest, past.R, past.elapsed, past.leg), axis=-1)
     rows = rows[(np.newaxis,) * (ndim + 1 - rows.ndim)]
     for axis in range(ndim):
         if rows.shape[axis] > 1 and (rows == (first := rows.take([0], axis))).all():
@@ -90,21 +88,29 @@ def _distinct_rows(u: Floats, rest: Floats, R: Floats, t: Floats, ndim: int) -> 
     return rows
 
 
-def size_table(m: Sizes, u: Floats, rest: Floats, R: Floats, t: Floats, joint: bool) -> Floats:
+def size_table(m: Sizes, u: Floats, rest: Floats, past: History, joint: bool) -> Floats:
     """Q_m, or with `joint` −∂Q_m/∂u, for checked arguments that broadcast."""
-    shape = common_shape(m=m, v=u, R=R, t=t)
+    shape = past.shape(m=m, v=u)
     result = np.empty(shape)
     if not result.size:
         return result
-    rows = _distinct_rows(u, rest, R, t, len(shape))
+    rows, asked = _distinct_rows(u, rest, past, len(shape)), m
+
+    @lru_cache(_ROWS_REMEMBERED if past.sizes.size == 1 and not past.leg.any() else 1)
+    def writer_of(u: float, rest: float, R: float, t: float, leg: float) -> Writer:
+        row = Row(u, rest, R, t, joint)
+        if (past.sizes.size == 1 and not leg) or t >= _FORGOTTEN * R:
+            return _writer_from_lone_cars(row)
+        return partial(_look_up, _circle.sizes_up_to(float(asked.max()), row, int(leg), past))
+
     grid, m = rows.shape[:-1], np.broadcast_to(m, shape)
     same_sizes = all(n == 1 or stride == 0 for n, stride in zip(grid, m.strides, strict=True))
-    writer_of, runs = lru_cache(_ROWS_REMEMBERED)(_writer), None
+    runs = None
     for index in np.ndindex(grid):
         where = (*(i if n > 1 else slice(None) for i, n in zip(index, grid, strict=True)), ...)
         if runs is None or not same_sizes:
             runs = _rising_runs(m[where].ravel())
-        write = writer_of(Row._make([*rows[index].tolist(), joint]))
+        write = writer_of(*rows[index].tolist())
         target = result[where]
         out = np.ascontiguousarray(target).reshape(-1)
         for place, part, order in runs:
@@ -113,27 +119,72 @@ def size_table(m: Sizes, u: Floats, rest: Floats, R: Floats, t: Floats, joint: b
                 out[place][order] = out[place].copy()
         if not target.flags.c_contiguous:
             target[...] = out.reshape(target.shape)
+    if past.cars != 1:
+        result *= past.cars
     return result
 
 
-def P_m(m: ArrayLike, R: ArrayLike, t: ArrayLike = inf) -> Values:
-    """P_m(t), the density of clusters of m cars, when every car starts alone."""
-    slowest = np.zeros(()), np.ones(())
-    return size_table(sizes(m), *slowest, collision_numbers(R), times(t), joint=False)[()]
+def P_m(
+    m: ArrayLike,
+    R: ArrayLike | Schedule,
+    t: ArrayLike = inf,
+    initial: ArrayLike | None = None,
+    *,
+    passers: int | None = None,
+) -> Values:
+    """P_m(t), the density of clusters of m cars.
+
+    Parameters
+    ----------
+    m
+        Cluster sizes, from 1.
+    R
+        The time to pass over the time between collisions, or a `Schedule` of it.
+    t
+        Times; `inf` is the steady state.
+    initial
+        Densities of clusters of 1, 2, … cars at t = 0. By default every car drives alone.
+    passers
+        1 gives the steady state in which only a cluster's first follower may pass.
+
+    Returns
+    -------
+    An array of the broadcast shape of `m`, `R` and `t`, or a NumPy float.
+
+    Examples
+    --------
+    >>> zones = Schedule(t=[0, 3, 5], R=[5, inf, 2])
+    >>> P_m([1, 2], zones, 6, initial=[0, 0, 1 / 3]).round(4)
+    array([0.3243, 0.0699])
+    """
+    m, past = sizes(m), history(R, t, initial)
+    if _one_passer.is_asked_for(passers, past):
+        return (past.cars * _one_passer.size_table(m, past))[()]
+    return size_table(m, np.zeros(()), np.ones(()), past, joint=False)[()]
 
 
 def Q_mv(
-    m: ArrayLike, v: ArrayLike, R: ArrayLike, t: ArrayLike = inf, speeds: Speeds | None = None
+    m: ArrayLike,
+    v: ArrayLike,
+    R: ArrayLike | Schedule,
+    t: ArrayLike = inf,
+    speeds: Speeds | None = None,
+    initial: ArrayLike | None = None,
 ) -> Values:
     """Q_m(v,t), the density of clusters of m cars that move faster than v."""
     at = quantiles(v, speeds)
-    return size_table(sizes(m), at.u, at.rest, collision_numbers(R), times(t), joint=False)[()]
+    return size_table(sizes(m), at.u, at.rest, history(R, t, initial), joint=False)[()]
 
 
 def P_mv(
-    m: ArrayLike, v: ArrayLike, R: ArrayLike, t: ArrayLike = inf, speeds: Speeds | None = None
+    m: ArrayLike,
+    v: ArrayLike,
+    R: ArrayLike | Schedule,
+    t: ArrayLike = inf,
+    speeds: Speeds | None = None,
+    initial: ArrayLike | None = None,
 ) -> Values:
     """P_m(v,t), the joint density of cluster size and speed."""
     at = quantiles(v, speeds)
-    table = size_table(sizes(m), at.u, at.rest, collision_numbers(R), times(t), joint=True)
+    table = size_table(sizes(m), at.u, at.rest, history(R, t, initial), joint=True)
     return weighted(at.density, table)

@@ -6,78 +6,121 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._speeds import Speeds
-from .._support.arguments import Floats, non_negative_array
+from .._support.arguments import non_negative_array
+from .._support.schedule import Schedule
+from . import _one_passer
 from ._clusters import Clusters, clusters
-from ._inputs import Quantiles, Values, collision_numbers, common_shape, quantiles, times, weighted
+from ._history import History, history
+from ._inputs import Quantiles, Values, quantiles, weighted
 
 
-def _state(
-    v: ArrayLike, R: ArrayLike, t: ArrayLike, speeds: Speeds | None
-) -> tuple[Quantiles, Floats, Clusters]:
-    at, R, t = quantiles(v, speeds), collision_numbers(R), times(t)
-    common_shape(v=at.u, R=R, t=t)
-    return at, R, clusters(at.u, at.rest, R, t)
+def _state(v: ArrayLike, speeds: Speeds | None, past: History) -> tuple[Quantiles, Clusters]:
+    at = quantiles(v, speeds)
+    past.shape(v=at.u)
+    return at, clusters(at.u, at.rest, past)
 
 
-def cluster_density(R: ArrayLike, t: ArrayLike = inf) -> Values:
-    """c(t), clusters per car. Its reciprocal is the mean cluster size."""
-    R, t = collision_numbers(R), times(t)
-    common_shape(R=R, t=t)
-    return clusters(1.0, 0.0, R, t).slower[()]
+def cluster_density(
+    R: ArrayLike | Schedule,
+    t: ArrayLike = inf,
+    initial: ArrayLike | None = None,
+    *,
+    passers: int | None = None,
+) -> Values:
+    """c(t), the density of clusters. The density of cars over it is the mean cluster size."""
+    past = history(R, t, initial)
+    past.shape()
+    if _one_passer.is_asked_for(passers, past):
+        return past.cars * _one_passer.cluster_density(past)[()]
+    return past.cars * clusters(1.0, 0.0, past).slower[()]
 
 
-def Q(v: ArrayLike, R: ArrayLike, t: ArrayLike = inf, speeds: Speeds | None = None) -> Values:
+def Q(
+    v: ArrayLike,
+    R: ArrayLike | Schedule,
+    t: ArrayLike = inf,
+    speeds: Speeds | None = None,
+    initial: ArrayLike | None = None,
+) -> Values:
     """Q(v,t), which is 1/R plus the density of clusters slower than v."""
-    _, R, state = _state(v, R, t, speeds)
-    return 1 / R + state.slower
+    past = history(R, t, initial)
+    _, state = _state(v, speeds, past)
+    now = R.at(t) if isinstance(R, Schedule) else np.asarray(R, dtype=float)
+    return 1 / now + past.cars * state.slower
 
 
 def cluster_velocity(
-    v: ArrayLike, R: ArrayLike, t: ArrayLike = inf, speeds: Speeds | None = None
+    v: ArrayLike,
+    R: ArrayLike | Schedule,
+    t: ArrayLike = inf,
+    speeds: Speeds | None = None,
+    initial: ArrayLike | None = None,
 ) -> Values:
     """P(v,t), the density of clusters that move at speed v."""
-    at, _, state = _state(v, R, t, speeds)
-    return weighted(at.density, state.slope)
+    past = history(R, t, initial)
+    at, state = _state(v, speeds, past)
+    return weighted(at.density, past.cars * state.slope)
 
 
-def g(v: ArrayLike, R: ArrayLike, t: ArrayLike = inf, speeds: Speeds | None = None) -> Values:
+def g(
+    v: ArrayLike,
+    R: ArrayLike | Schedule,
+    t: ArrayLike = inf,
+    speeds: Speeds | None = None,
+    initial: ArrayLike | None = None,
+) -> Values:
     """g(v,t), the share of cars that move faster than v."""
-    at, _, state = _state(v, R, t, speeds)
-    return at.rest * state.slope
+    at, state = _state(v, speeds, history(R, t, initial))
+    return at.rest * state.unhindered()
 
 
 def car_velocity(
-    v: ArrayLike, R: ArrayLike, t: ArrayLike = inf, speeds: Speeds | None = None
+    v: ArrayLike,
+    R: ArrayLike | Schedule,
+    t: ArrayLike = inf,
+    speeds: Speeds | None = None,
+    initial: ArrayLike | None = None,
 ) -> Values:
     """G(v,t), the density of cars that move at speed v."""
-    at, _, state = _state(v, R, t, speeds)
-    return weighted(at.density, state.cars(at.rest))
+    past = history(R, t, initial)
+    at, state = _state(v, speeds, past)
+    return weighted(at.density, weighted(np.asarray(past.cars), state.cars(at.rest)))
 
 
 def mean_cluster_size(
-    v: ArrayLike, R: ArrayLike, t: ArrayLike = inf, speeds: Speeds | None = None
+    v: ArrayLike,
+    R: ArrayLike | Schedule,
+    t: ArrayLike = inf,
+    speeds: Speeds | None = None,
+    initial: ArrayLike | None = None,
 ) -> Values:
     """G/P, the mean number of cars in a cluster that moves at speed v."""
-    at, R, state = _state(v, R, t, speeds)
+    past = history(R, t, initial)
+    at, state = _state(v, speeds, past)
     # Without passing G and P both vanish as t grows, so their ratio needs its own form.
+    first = clusters(at.u, at.rest, past._replace(elapsed=np.zeros(())))
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        no_passing = 1 + weighted(at.rest, 1 / (1 / times(t) + at.u / 2))
-        return np.where(np.isinf(R), no_passing, state.cars(at.rest) / state.slope)[()]
+        gathered = weighted(at.rest * first.unhindered(), 1 / (1 / past.elapsed + first.slower / 2))
+        no_passing = first.cars(at.rest) / first.slope + gathered
+        return np.where(np.isinf(past.R), no_passing, state.cars(at.rest) / state.slope)[()]
 
 
 def conditional_velocity(
     v: ArrayLike,
     v_actual: ArrayLike,
-    R: ArrayLike,
+    R: ArrayLike | Schedule,
     t: ArrayLike = inf,
     speeds: Speeds | None = None,
+    initial: ArrayLike | None = None,
 ) -> Values:
-    """P(v,v′,t), the density of cars of intrinsic speed v held down to speed v′ = `v_actual`.
+    """P(v,v′,t), the density of cars of intrinsic speed v that follow at speed v′ = `v_actual`.
 
-    It is zero for v′ > v.
+    For v′ > v it counts only cars that have followed ever since t = 0.
     """
     v, v_actual = non_negative_array("v", v), non_negative_array("v_actual", v_actual)
-    common_shape(v=v, v_actual=v_actual, R=collision_numbers(R), t=times(t))
-    leader, _, state = _state(v_actual, R, t, speeds)
-    followers = np.where(v_actual <= v, quantiles(v, speeds).density, 0.0)
-    return weighted(followers, weighted(leader.density, state.curvature))
+    past = history(R, t, initial)
+    past.shape(v=v, v_actual=v_actual)
+    leader, state = _state(v_actual, speeds, past)
+    following = np.where(v_actual <= v, state.curvature, 0.0)
+    following += state.queued + weighted(leader.rest, state.queued_drop)
+    return weighted(past.cars * quantiles(v, speeds).density, weighted(leader.density, following))

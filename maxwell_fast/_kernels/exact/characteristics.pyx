@@ -1,9 +1,9 @@
 # distutils: define_macros=CYTHON_CCOMPLEX=0
 """The generating function of the sizes, by integration along its characteristics.
 
-Write Σ zᵐ⁻¹ Q_m = D − N/W and y = 1 − z. Then, from (N, W) = (0, 1) at s = 0,
+Write Σ zᵐ⁻¹ Q_m = D − N/W and y = 1 − z. Then, from W = 1 at s = 0,
 
-    N′ = −C N + ½ y(s) D S,   W′ = ½ N + ½ y(s) S,   S = D W − N,   y(s) = y e^{(s−t)/R}
+    N′ = −C N + ½ y(s) D S,   W′ = ½ N + ½ y(s) S,   S = D W − N,   y(s) = y exp(−∫ₛᵗ ds/R)
 
 The matrix that carries (N, W) over a step is a power series in y, so it is found once for
 all y. Steps go back from t, and each y drops out once earlier times no longer matter to it.
@@ -11,9 +11,10 @@ all y. Steps go back from t, and each y drops out once earlier times no longer m
 
 import numpy as np
 
+cimport cython
 from libc.math cimport exp, fabs, fmax, fmin, pow, sqrt
 
-from .velocities cimport Clusters, clusters_at
+from .velocities cimport Clusters, clusters_after, first_clusters
 
 cdef enum:
     STAGES = 12  # Gauss points in a step, which has twice that order
@@ -50,13 +51,15 @@ cdef void fill_gauss_rule() except *:
 fill_gauss_rule()
 
 
-cdef struct Row:
-    double u, rest, R, t
+cdef struct Leg:
+    double u, rest, R, duration
+    Clusters start
 
 
 cdef struct Step:
-    double start, length
-    double lag    # from its end to t
+    const Leg *leg
+    double start, length  # within the leg
+    double lag    # ∫ ds/R from its end to t
     double reach  # the largest |y| that it serves to full accuracy; its series is in y/reach
 
 
@@ -73,6 +76,10 @@ cdef struct Path:
     double size  # |y|
     bint finished
     Matrix carry, carry_du  # from the earliest time reached so far to t
+
+
+cdef inline Clusters clusters_at(const Leg *leg, double s) noexcept nogil:
+    return clusters_after(&leg.start, leg.u, leg.rest, leg.R, s)
 
 
 cdef inline double magnitude(complex_t z) noexcept nogil:
@@ -116,18 +123,16 @@ cdef inline void store(
         series_du.terms[n][entry] = term.imag / nudge.imag
 
 
-cdef void expand_step(
-    Row row, Step step, number nudge, Series *series, Series *series_du
-) noexcept nogil:
+cdef void expand_step(Step step, number nudge, Series *series, Series *series_du) noexcept nogil:
     """The step's matrix at u + nudge, scaled to determinant 1. Each power drives the next."""
     cdef number[STAGES] C, D, survival, gain, drive, N, W, integrand
     cdef double[STAGES] half_y
     cdef Clusters here
     cdef int i, n, column
     for i in range(STAGES):
-        here = clusters_at(row.u, row.rest, row.R, step.start + POINTS[i] * step.length)
+        here = clusters_at(step.leg, step.start + POINTS[i] * step.length)
         C[i], D[i] = here.slower + nudge * here.slope, here.faster - nudge * here.slope
-        half_y[i] = step.reach / 2 * exp(-(step.lag + (1 - POINTS[i]) * step.length) / row.R)
+        half_y[i] = step.reach / 2 * exp(-step.lag - (1 - POINTS[i]) * step.length / step.leg.R)
 
     # survival = exp(−∫C) is the integrating factor of N
     cdef number loss = integrate(&C[0], step.length, &survival[0])
@@ -187,20 +192,27 @@ cdef inline Matrix total(Matrix a, Matrix b) noexcept nogil:
     return Matrix(a.NN + b.NN, a.NW + b.NW, a.WN + b.WN, a.WW + b.WW)
 
 
-cdef inline double fastest_rate(Row row, double s, double y) noexcept nogil:
-    cdef Clusters here = clusters_at(row.u, row.rest, row.R, s)
+cdef inline double fastest_rate(const Leg *leg, double s, double y) noexcept nogil:
+    cdef Clusters here = clusters_at(leg, s)
     cdef double C = here.slower, D = here.faster
-    return fmax(sqrt(C * C + y * D * (D + 2 * C)), y * D / 2) + 1.5 / row.R
+    return fmax(sqrt(C * C + y * D * (D + 2 * C)), y * D / 2) + 1.5 / leg.R
 
 
-cdef Step step_before(Row row, Step later, double reach) noexcept nogil:
-    cdef double end = later.start, lag = later.lag + later.length
-    cdef double y = reach * exp(-lag / row.R)
-    # C and D have poles near s = −2, which a step must keep its distance from.
-    cdef double length = fmin(end, 0.55 * (end + 1))
-    length = fmin(length, STEP_PHASE / fastest_rate(row, end, y))
-    length = fmin(length, STEP_PHASE / fastest_rate(row, end - length, y))
-    return Step(start=end - length, length=length, lag=lag, reach=reach)
+cdef inline double lag_of_start(Step step) noexcept nogil:
+    return step.lag + step.length / step.leg.R
+
+
+cdef Step step_before(Step later, double reach) noexcept nogil:
+    cdef const Leg *leg = later.leg if later.start > 0 else later.leg - 1
+    cdef double end = later.start if later.start > 0 else leg.duration, lag = lag_of_start(later)
+    cdef double y = reach * exp(-lag)
+    # C and D have poles about 2/c from the leg's start, which a step must keep its distance from.
+    # That c is the larger of the first and the steady one.
+    cdef double c = fmax(leg.start.slower + leg.start.faster, 2 / (1 + sqrt(1 + 2 * leg.R)))
+    cdef double length = fmin(end, 0.55 * (end + 1 / c))
+    length = fmin(length, STEP_PHASE / fastest_rate(leg, end, y))
+    length = fmin(length, STEP_PHASE / fastest_rate(leg, end - length, y))
+    return Step(leg=leg, start=end - length, length=length, lag=lag, reach=reach)
 
 
 cdef inline void extend(
@@ -222,25 +234,29 @@ cdef inline double sixteenth_power(double x) noexcept nogil:
     return x * x
 
 
-cdef void trace_back(Row row, Path *paths, int count, bint with_du, bint seek_pole) noexcept nogil:
+cdef void trace_back(
+    const Leg *first, const Leg *last, Path *paths, int count, bint with_du, bint seek_pole
+) noexcept nogil:
     """Extends every path back until it forgets the past or, with `seek_pole`, W turns negative."""
-    cdef Step step = Step(start=row.t, length=0, lag=0, reach=0)
+    cdef Step step = Step(leg=last, start=last.duration, length=0, lag=0, reach=0)
     cdef Series series, series_du
     cdef Path *path
-    cdef complex_t nudge = 1e-30j * row.rest / (1 + fmin(row.R, row.t))
+    cdef complex_t nudge = 1e-30j * last.rest / (1 + fmin(last.R, last.duration))
+    # A start on a lattice keeps N/W on the one solution that does not forget an error.
+    cdef bint errors_fade = first.start.queued == 0 and not seek_pole
     cdef double memory, influence, need, largest_need, reach = 0
     cdef int k
     for k in range(count):
         reach = fmax(reach, paths[k].size)
 
-    while reach > 0 and step.start > 0:
-        step = step_before(row, step, reach)
+    while reach > 0 and (step.start > 0 or step.leg != first):
+        step = step_before(step, reach)
         if with_du:
-            expand_step(row, step, nudge, &series, &series_du)
+            expand_step(step, nudge, &series, &series_du)
         else:
-            expand_step(row, step, <double>0, &series, NULL)
+            expand_step(step, <double>0, &series, NULL)
         # Earlier times leave |N/W| ≲ (1 − u)|y(s)|, and that reaches t divided by WW².
-        memory = row.rest * exp(-(step.lag + step.length) / row.R)
+        memory = last.rest * exp(-lag_of_start(step))
         largest_need = 0
         for k in range(count):
             path = &paths[k]
@@ -254,7 +270,7 @@ cdef void trace_back(Row row, Path *paths, int count, bint with_du, bint seek_po
                 path.finished = not influence > FORGOTTEN
             # A step's error grows no faster than |y|¹⁶, and counts only by its influence.
             need = sixteenth_power(path.size / reach)
-            if influence < 1 and not seek_pole:
+            if influence < 1 and errors_fade:
                 need *= influence
             if need > largest_need and not path.finished:
                 largest_need = need
@@ -271,33 +287,67 @@ cdef bytearray new_paths(const complex_t[::1] y):
     return storage
 
 
-def deficit(const complex_t[::1] y, double u, double rest, double R, double t, bint with_du):
-    """D − Σ zᵐ⁻¹ Q_m at each z = 1 − y, or with `with_du` its derivative in u."""
-    storage = new_paths(y)
-    cdef Path *paths = <Path *><char *>storage
-    cdef int count = y.shape[0]
-    with nogil:
-        trace_back(Row(u, rest, R, t), paths, count, with_du, False)
-    result = np.empty(y.shape[0], dtype=complex)
-    cdef complex_t[::1] values = result
-    cdef Path *path
-    cdef Py_ssize_t k
-    for k in range(y.shape[0]):
-        path = &paths[k]
-        values[k] = path.carry.NW / path.carry.WW
-        if with_du:
-            values[k] = (path.carry_du.NW - values[k] * path.carry_du.WW) / path.carry.WW
-    return result
+cdef inline complex_t arrival(const Path *path, complex_t f, double rest, bint with_du) noexcept:
+    """N/W at t, or its derivative in u, when it starts as (1 − u) f."""
+    cdef const Matrix *M = &path.carry
+    cdef const Matrix *M_du = &path.carry_du
+    cdef complex_t W = M.WN * rest * f + M.WW, value = (M.NN * rest * f + M.NW) / W
+    if not with_du:
+        return value
+    cdef complex_t N_du = (M_du.NN * rest - M.NN) * f + M_du.NW
+    cdef complex_t W_du = (M_du.WN * rest - M.WN) * f + M_du.WW
+    return (N_du - value * W_du) / W
 
 
-def count_before_pole(const complex_t[::1] y, double u, double rest, double R, double t):
-    """How many of the real, falling y come before the first pole, by Sturm's sign test."""
-    storage = new_paths(y)
-    cdef Path *paths = <Path *><char *>storage
-    cdef int count = y.shape[0]
-    with nogil:
-        trace_back(Row(u, rest, R, t), paths, count, False, True)
-    cdef int before = 0
-    while before < count and paths[before].carry.WW.real > 0:
-        before += 1
-    return before
+@cython.final
+cdef class Characteristics:
+    """The clusters faster than u, at the end of legs with the given R and durations.
+
+    Densities are per car, and `first_density` is c(0).
+    """
+
+    cdef bytearray storage
+    cdef Leg *first
+    cdef Leg *last
+    cdef readonly dict totals  # the fields of Clusters at the end
+
+    def __cinit__(self, double u, double rest, R, durations, double first_density=1):
+        self.storage = bytearray(len(R) * sizeof(Leg))
+        self.first = <Leg *><char *>self.storage
+        cdef Clusters state = first_clusters(u, rest, first_density)
+        cdef Py_ssize_t k
+        for k in range(len(R)):
+            self.last = self.first + k
+            self.last[0] = Leg(u, rest, R[k], durations[k], state)
+            state = clusters_at(self.last, self.last.duration)
+        self.totals = state
+
+    def deficit(self, const complex_t[::1] y, bint with_du, const complex_t[::1] start=None):
+        """D − Σ zᵐ⁻¹ Q_m at each z = 1 − y, or with `with_du` its derivative in u.
+
+        `start` is c − Σ zᵐ⁻¹ P_m where each characteristic begins, which is 0 for lone cars.
+        """
+        storage = new_paths(y)
+        cdef Path *paths = <Path *><char *>storage
+        cdef int k, count = y.shape[0]
+        with nogil:
+            trace_back(self.first, self.last, paths, count, with_du, False)
+        result = np.empty(count, dtype=complex)
+        cdef complex_t[::1] values = result
+        cdef complex_t f
+        for k in range(count):
+            f = 0 if start is None or paths[k].finished else start[k]
+            values[k] = arrival(&paths[k], f, self.last.rest, with_du)
+        return result
+
+    def count_before_pole(self, const complex_t[::1] y):
+        """How many of the real, falling y come before the first pole, by Sturm's sign test."""
+        storage = new_paths(y)
+        cdef Path *paths = <Path *><char *>storage
+        cdef int count = y.shape[0]
+        with nogil:
+            trace_back(self.first, self.last, paths, count, False, True)
+        cdef int before = 0
+        while before < count and paths[before].carry.WW.real > 0:
+            before += 1
+        return before

@@ -1,8 +1,17 @@
 cdef struct Clusters:
-    double slower     # C(u,t), the density of clusters slower than quantile u
-    double faster     # D = c(t) − C
-    double slope      # ∂C/∂u
-    double curvature  # −∂²C/∂u²
+    double slower       # C(u,t), the density of clusters slower than quantile u
+    double faster       # D = c(t) − C
+    double slope        # ∂C/∂u
+    double curvature    # −∂²C/∂u²
+    double queued       # K: (1 − u) K cars have followed a leader faster than u ever since t = 0
+    double queued_drop  # −∂K/∂u
 
 
-cdef Clusters clusters_at(double u, double rest, double R, double t) noexcept nogil
+cdef inline Clusters first_clusters(double u, double rest, double c) noexcept nogil:
+    """At t = 0, when there are c clusters to a car."""
+    return Clusters(c * u, c * rest, c, 0, 1 - c, 0)
+
+
+cdef Clusters clusters_after(
+    const Clusters *start, double u, double rest, double R, double t
+) noexcept nogil

@@ -2,10 +2,14 @@
 
     1/C = 1/u + 1/A,   A = 1/R + k coth(kt/2),   k = √(1 + 2Ru)/R
 
+That is from lone cars. From any other C₀, with the same A,
+
+    C = (C₀ A + 2(u − C₀)/R)/(A + C₀)
+
 `rest` is 1 − u, given apart so that it keeps its digits among the fastest cars.
 """
 
-from libc.math cimport INFINITY, exp, expm1, isinf, sqrt
+from libc.math cimport INFINITY, exp, expm1, fmax, isinf, sqrt
 
 cdef enum:
     TERMS = 20  # of the series for x coth x, which serves x < 1
@@ -92,10 +96,7 @@ cdef inline Delay delay_at(double u, double R, double t) noexcept nogil:
     return delay
 
 
-cdef Clusters clusters_at(double u, double rest, double R, double t) noexcept nogil:
-    if isinf(R) and isinf(t):  # every car has ended up behind the slowest
-        return Clusters(slower=0, faster=0, slope=u == 0, curvature=INFINITY if u == 0 else 0)
-    cdef Delay d = delay_at(u, R, t)
+cdef inline Clusters from_lone_cars(Delay d, double u, double rest) noexcept nogil:
     cdef double free = 1 / (1 + u * d.eta), held = u * d.eta * free
     cdef double lag = 1 - u * d.alpha
     return Clusters(
@@ -103,30 +104,80 @@ cdef Clusters clusters_at(double u, double rest, double R, double t) noexcept no
         faster=rest * free * (1 + u * d.eta_1 * d.chord) / (1 + d.eta_1),
         slope=free * (free + held * u * d.alpha),
         curvature=free * (2 * d.eta * free * free * lag * lag + held * u * d.beta),
+        queued=0,
+        queued_drop=0,
     )
 
 
-def faster_and_slope(double u, double rest, double R, double t):
-    """Σ Q_m and −Σ ∂Q_m/∂u at one point."""
-    cdef Clusters found = clusters_at(u, rest, R, t)
-    return found.faster, found.slope
+cdef inline Clusters from_any_start(
+    const Clusters *start, Delay d, double u, double rest, double R
+) noexcept nogil:
+    cdef double free = 1 / (1 + start.slower * d.eta), passed = 2 * d.eta / R
+    cdef double free_drop = free * d.eta * (start.slope - start.slower * d.alpha)  # −∂ log/∂u
+    cdef double slower = free * (start.slower + passed * (u - start.slower))
+    cdef double fall = start.slower - slower
+    # ∂C/∂u = kept · ∂C₀/∂u + fresh, where kept = ∂C/∂C₀ = remembered · free²
+    cdef double remembered = fmax(1 - passed * (1 + u * d.eta), 0)
+    cdef double kept = remembered * free * free, fresh = free * (passed + fall * d.alpha)
+    cdef double slope = kept * start.slope + fresh
+    cdef double kept_drop = 2 * kept * free_drop + free * free * passed * (
+        d.eta - d.alpha * (1 + 2 * u * d.eta)
+    )
+    cdef double fresh_drop = fresh * free_drop + free * (
+        d.alpha * (passed + slope - start.slope) + fall * (d.beta + d.alpha * d.alpha)
+    )
+    cdef double faster = (
+        start.faster * (rest * d.chord + remembered * free) + rest * (passed + fall * d.chord)
+    ) / ((1 + rest * d.chord) * (1 + (start.slower + start.faster) * d.eta_1))
+    return Clusters(
+        slower=slower,
+        faster=faster,
+        slope=slope,
+        curvature=fmax(kept * start.curvature + kept_drop * start.slope + fresh_drop, 0),
+        queued=kept * start.queued,
+        queued_drop=fmax(kept * start.queued_drop + kept_drop * start.queued, 0),
+    )
+
+
+cdef Clusters clusters_after(
+    const Clusters *start, double u, double rest, double R, double t
+) noexcept nogil:
+    """What `start` becomes in the time t, at a constant R."""
+    if isinf(R) and isinf(t):  # every car has ended up behind the slowest
+        if u > 0:
+            return Clusters(0, 0, 0, 0, 0, 0)
+        return Clusters(0, 0, start.slope, INFINITY, start.queued, INFINITY if start.queued else 0)
+    if isinf(t) or (start.slope == 1 and start.curvature == 0 and start.faster == rest):
+        return from_lone_cars(delay_at(u, R, t), u, rest)
+    return from_any_start(start, delay_at(u, R, t), u, rest, R)
 
 
 def clusters(
     const double[:] u,
     const double[:] rest,
     const double[:] R,
-    const double[:] t,
-    double[:] slower,
-    double[:] faster,
-    double[:] slope,
-    double[:] curvature,
+    const double[:] elapsed,
+    const double[:] leg,
+    double first_density,
+    const double[::1] earlier_R,
+    const double[::1] durations,
+    double[:, :] out,
 ):
-    """Fills the last four arrays; all eight have one length."""
-    cdef Py_ssize_t i
-    cdef Clusters found
+    """Fills a column of `out` with the fields of Clusters for each entry of the first five.
+
+    Entry i is `elapsed[i]` into a leg with `R[i]`, after the first `leg[i]` of the earlier legs.
+    Neighbours with one u and a rising `leg` share the work of those.
+    """
+    cdef Py_ssize_t i, done = 0
+    cdef Clusters start, found
     with nogil:
         for i in range(u.shape[0]):
-            found = clusters_at(u[i], rest[i], R[i], t[i])
-            slower[i], faster[i] = found.slower, found.faster
-            slope[i], curvature[i] = found.slope, found.curvature
+            if i == 0 or u[i] != u[i - 1] or rest[i] != rest[i - 1] or leg[i] < done:
+                start, done = first_clusters(u[i], rest[i], first_density), 0
+            while done < leg[i]:
+                start = clusters_after(&start, u[i], rest[i], earlier_R[done], durations[done])
+                done += 1
+            found = clusters_after(&start, u[i], rest[i], R[i], elapsed[i])
+            out[0, i], out[1, i] = found.slower, found.faster
+            out[2, i], out[3, i] = found.slope, found.curvature
+            out[4, i], out[5, i] = found.queued, found.queued_drop

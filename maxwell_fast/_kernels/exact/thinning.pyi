@@ -1,0 +1,3 @@
+from ..._support.arguments import Floats
+
+def thinned(sizes: Floats, lag: float) -> Floats: ...
