@@ -16,6 +16,7 @@ from .._speeds import Speeds, distribution
 from .._speeds.moments import mean_and_variance
 from .._speeds.quadrature import fine_rule, lagrange, speeds_at, whole_rule
 from .._support.arguments import Floats
+from .._support.schedule import as_schedule
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,11 @@ def hydrodynamics(result: Solution, speeds: Speeds | None = None) -> Hydrodynami
         raise TypeError(f"result must come from a solve or a simulation, not be {result!r:.60}")
     known = result.t, result.m, result.P_m
     if not isinstance(result, BallisticSolution):
+        if result.passers is not None:
+            raise ValueError(
+                "with fewer passers the equations give no speeds, as it matters who is next in "
+                "the queue; maxwell_fast.simulate gives them"
+            )
         return Hydrodynamics(*known, *_maxwell_moments(result, _own_speeds(result, speeds)))
     errors: tuple[Floats, ...] = ()
     if isinstance(result, Simulation):
@@ -67,7 +73,7 @@ def _maxwell_moments(result: Solution, speeds: Speeds) -> tuple[Floats, Floats]:
     """P_m is smooth in the quantile u, so polynomials in u stand for it, on graded panels."""
     sizes = result.P_m.shape[-1]
     # Clusters of m cars lie below u ≈ 1/m, and the slow boundary layer below u ≈ 1/R.
-    layer = result.car_density * min(result.R, result.t.max())
+    layer = result.car_density * min(as_schedule(result.R).R.max(), result.t.max())
     thinnest = 1 / min(max(sizes / 4, layer, 4), 1e15)
     edges = np.append(0, 0.5 ** np.arange(math.ceil(-math.log2(thinnest)), -1, -1))
     points = (1 + leggauss(5 + math.ceil(-math.log10(result.tol) / 2))[0]) / 2

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .._support.arguments import Floats
 from .._support.files import FilePath
+from .._support.schedule import Schedule
 from .summary import summary
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ class Solution:
 
     model: ClassVar[str] = "maxwell"
 
-    R: float
+    R: float | Schedule
     tol: float
     t: Floats
     cluster_density: Floats

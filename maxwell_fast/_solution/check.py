@@ -1,13 +1,14 @@
 """Comparing a solution with the closed forms."""
 
 from collections.abc import Callable, Iterator
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from .. import exact
 from .._support.arguments import Floats
-from ..exact._any_start import cluster_density_from
+from .._support.schedule import as_schedule
+from ..exact._circle import ROUNDING_PER_SIZE
 from .check_report import CheckReport, QuantityCheck
 from .fields import Result
 
@@ -33,25 +34,36 @@ class Checkable(Result, Protocol):
 
 
 class _Comparer:
-    """Works per car: n cars to a length behave like one car with R and t multiplied by n."""
+    """Gives errors per car."""
 
     def __init__(self, solution: Checkable) -> None:
-        self.solution = solution
+        self.solution, self.t = solution, solution.t
         self.cars = solution.car_density or 1.0
-        self.R, self.t = solution.R * self.cars, solution.t * self.cars
         self.m = np.arange(1.0, solution.P_m.shape[-1] + 1)
         self.limit = TOL_MARGIN * solution.tol
         self.skipped: list[str] = []
+        self.schedule = as_schedule(solution.R)
+        lone_cars = solution.initial is None or not solution.initial[1:].any()
+        if self.schedule.t.size > 1 or not lone_cars:
+            self.limit += ROUNDING_PER_SIZE * self.m.size
 
-        initial = np.ones(1) if solution.initial is None else solution.initial
-        self.first_density = float(initial.sum()) / self.cars
-        self.empty, alone = not initial.any(), not initial[1:].any()
-        # The steady state does not remember the start.
-        self.known = np.flatnonzero((alone | np.isinf(self.t)) & (not self.empty))
-        if self.known.size < self.t.size:
+        # For each time that has a closed form, the `passers` that gives it.
+        self.known: dict[int, int | None] = dict.fromkeys(range(self.t.size))
+        if solution.passers is not None:
+            first_pass = self.schedule.t[np.isfinite(self.schedule.R)].min(initial=np.inf)
+            self.known = {i: None for i in self.known if self.t[i] <= first_pass}
+            if solution.passers == 1:
+                self.known |= dict.fromkeys(np.flatnonzero(np.isinf(self.t)).tolist(), 1)
+        self.complete = len(self.known) == self.t.size
+        if not self.complete:
             self.skipped.append(
-                "sizes and speeds at finite times: their closed forms need every car to start alone"
+                f"c(t) and the sizes at {self.t.size - len(self.known)} of {self.t.size} times: "
+                "with fewer passers they have closed forms only until passing starts, and in the "
+                "steady state of one passer"
             )
+
+    def exactly(self, form: Callable[..., Floats], *first: Any, t: Any, **more: Any) -> Floats:
+        return form(*first, R=self.solution.R, t=t, initial=self.solution.initial, **more)
 
     def worst(self, quantity: str, errors: Floats, t: Floats, limit: float = 0.0) -> QuantityCheck:
         """`errors` runs over t, or over t and v. A NaN counts as the worst."""
@@ -62,23 +74,32 @@ class _Comparer:
             quantity, float(errors[where]), limit or self.limit, float(t[where[0]]), speed
         )
 
-    def totals(self) -> Iterator[QuantityCheck]:
-        solution, share = self.solution, float(not self.empty)
-        expected = share * cluster_density_from(self.first_density or 1.0, self.R, self.t)
-        yield self.worst("c(t)", abs(solution.cluster_density / self.cars - expected), solution.t)
-        lost = abs(solution.P_m @ self.m / self.cars + solution.overflow - share)
-        yield self.worst("cars conserved", lost, solution.t, CONSERVATION_LIMIT)
+    def conservation(self) -> QuantityCheck:
+        solution = self.solution
+        lost = abs((solution.P_m @ self.m - solution.car_density) / self.cars + solution.overflow)
+        return self.worst("cars conserved", lost, self.t, CONSERVATION_LIMIT)
 
     def misplaced(self, found: Floats, expected: Floats) -> float:
         """Σ m |Δ|, the share of cars put in the wrong size."""
-        return float(abs(found / self.cars - expected) @ self.m)
+        return float(abs(found - expected) @ self.m) / self.cars
 
-    def sizes(self) -> Iterator[QuantityCheck]:
+    def density(self) -> QuantityCheck:
+        rows = list(self.known)
+        expected = np.empty(len(rows))
+        for passers in set(self.known.values()):
+            same = np.array([each == passers for each in self.known.values()])
+            t = self.t[rows][same]
+            expected[same] = self.exactly(exact.cluster_density, t=t, passers=passers)
+        errors = abs(self.solution.cluster_density[rows] - expected) / self.cars
+        return self.worst("c(t)", errors, self.t[rows])
+
+    def sizes(self) -> QuantityCheck:
         found = self.solution.P_m
         errors = [
-            self.misplaced(found[i], exact.P_m(self.m, self.R, self.t[i])) for i in self.known
+            self.misplaced(found[i], self.exactly(exact.P_m, self.m, t=self.t[i], passers=passers))
+            for i, passers in self.known.items()
         ]
-        yield self.worst("P_m", np.array(errors), self.solution.t[self.known])
+        return self.worst("P_m", np.array(errors), self.t[list(self.known)])
 
     def speeds(self) -> Iterator[QuantityCheck]:
         solution = self.solution
@@ -87,22 +108,22 @@ class _Comparer:
             self.skipped.append("P(v,t), G(v,t) and the sizes by speed: no v was given")
             return
         # With the default speeds v is its own quantile and P₀ = 1.
-        t, shown_t = self.t[self.known, None], solution.t[self.known]
-        clusters, cars = exact.cluster_velocity(u, self.R, t), exact.car_velocity(u, self.R, t)
+        clusters = self.exactly(exact.cluster_velocity, u, t=self.t[:, None])
+        cars = self.exactly(exact.car_velocity, u, t=self.t[:, None])
         comparable = np.isfinite(density) & np.isfinite(cars)
         if not comparable.all():
             self.skipped.append("the densities at speeds where they are infinite")
 
         def relative(errors: Floats) -> Floats:
             """Over max(P₀, G). Where P₀ = 0, only an exact zero will do."""
-            scale = density * np.maximum(1, cars)
+            scale = density * np.maximum(1, cars / self.cars)
             return np.where(comparable & (errors != 0), errors / scale, 0.0)
 
         def by_size(found: Floats, form: Callable[..., Floats], factor: Floats) -> Floats:
             errors = np.empty(cars.shape)
             for i, j in np.ndindex(errors.shape):
-                expected = factor[j] * form(self.m, u[j], self.R, t[i, 0])
-                errors[i, j] = self.misplaced(found[self.known[i], j], expected)
+                expected = factor[j] * self.exactly(form, self.m, u[j], t=self.t[i])
+                errors[i, j] = self.misplaced(found[i, j], expected)
             return errors
 
         for quantity, found, expected in (
@@ -110,13 +131,13 @@ class _Comparer:
             ("G(v,t)", solution.car_velocity, cars),
         ):
             if found is not None:
-                errors = abs(found[self.known] / self.cars - density * expected)
-                yield self.worst(quantity, relative(errors), shown_t)
+                errors = abs(found - density * expected) / self.cars
+                yield self.worst(quantity, relative(errors), self.t)
         if solution.Q_mv is not None:
-            yield self.worst("Q_m(v)", by_size(solution.Q_mv, exact.Q_mv, np.ones(u.size)), shown_t)
+            yield self.worst("Q_m(v)", by_size(solution.Q_mv, exact.Q_mv, np.ones(u.size)), self.t)
         if solution.P_mv is not None:
             errors = by_size(solution.P_mv, exact.P_mv, density)
-            yield self.worst("P_m(v)", relative(errors), shown_t)
+            yield self.worst("P_m(v)", relative(errors), self.t)
 
 
 def check(solution: Checkable) -> CheckReport:
@@ -124,7 +145,9 @@ def check(solution: Checkable) -> CheckReport:
     comparer = _Comparer(solution)
     # A NaN or an infinity in the solution is a finding to report, not a cause for a warning.
     with np.errstate(all="ignore"):
-        comparisons = list(comparer.totals())
-        if comparer.known.size:
-            comparisons += [*comparer.sizes(), *comparer.speeds()]
-    return CheckReport(tuple(comparisons), tuple(comparer.skipped))
+        comparisons = [comparer.conservation()]
+        if comparer.known:
+            comparisons = [comparer.density(), *comparisons, comparer.sizes()]
+        if solution.passers is None:
+            comparisons += comparer.speeds()
+    return CheckReport(tuple(comparisons), tuple(comparer.skipped), comparer.complete)

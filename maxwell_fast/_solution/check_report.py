@@ -23,15 +23,25 @@ class QuantityCheck:
 
 @dataclass(frozen=True, repr=False)
 class CheckReport:
-    """True if every comparison is within its limit. Prints as a table."""
+    """True if the sizes were compared at every time, and nothing is beyond its limit.
+
+    Prints as a table.
+    """
 
     comparisons: tuple[QuantityCheck, ...]
     skipped: tuple[str, ...] = ()
     """What could not be compared, and why."""
+    complete: bool = True
+    """Whether the sizes were compared at every time."""
+
+    @property
+    def mismatches(self) -> list[str]:
+        """The quantities that are beyond their limit."""
+        return [each.quantity for each in self.comparisons if not each.ok]
 
     @property
     def ok(self) -> bool:
-        return all(comparison.ok for comparison in self.comparisons)
+        return self.complete and not self.mismatches
 
     def __bool__(self) -> bool:
         return self.ok
@@ -39,6 +49,7 @@ class CheckReport:
     def to_dict(self) -> dict[str, Any]:
         return {
             "ok": self.ok,
+            "complete": self.complete,
             "comparisons": [asdict(each) | {"ok": each.ok} for each in self.comparisons],
             "skipped": list(self.skipped),
         }
@@ -55,11 +66,15 @@ class CheckReport:
             )
             for each in self.comparisons
         ]
-        failed = [each.quantity for each in self.comparisons if not each.ok]
+        verdict = "All comparisons agree."
+        if self.mismatches:
+            verdict = f"Mismatch in {', '.join(self.mismatches)}."
+        elif not self.complete:
+            verdict = "Not confirmed: what was compared agrees, but some sizes were not compared."
         return "\n".join(
             [
                 table(("quantity", "worst error", "limit", "at t", "at v", "result"), rows),
                 *(f"Skipped {reason}." for reason in self.skipped),
-                f"Mismatch in {', '.join(failed)}." if failed else "All comparisons agree.",
+                verdict,
             ]
         )

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.arguments import Floats
+from .._support.schedule import Schedule
 
 
 class Result(Protocol):
@@ -17,7 +18,9 @@ class Result(Protocol):
     model: ClassVar[str]
 
     @property
-    def R(self) -> float: ...
+    def R(self) -> float | Schedule: ...
+    @property
+    def passers(self) -> int | None: ...
     @property
     def t(self) -> Floats: ...
     @property
@@ -46,6 +49,8 @@ _ARRAYS = {
     "v": ("v", "speed"),
     "m": ("m", "cars in a cluster"),
     "initial": ("initial_m", "density of clusters at t = 0"),
+    "schedule_t": ("leg", "time at which a leg of the schedule starts"),
+    "schedule_R": ("leg", "R on a leg of the schedule"),
     "quantile": ("v", "share of drivers with a lower intrinsic speed"),
     "intrinsic_density": ("v", "density of intrinsic speeds"),
     "cluster_density": ("t", "density of clusters"),
@@ -74,7 +79,11 @@ def meaning_of(name: str) -> str:
 
 
 def _fields(result: Result) -> dict[str, Any]:
-    return {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
+    """A Schedule stands as two arrays."""
+    fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
+    if isinstance(result.R, Schedule):
+        fields |= {"schedule_t": result.R.t, "schedule_R": result.R.R}
+    return fields
 
 
 def arrays_of(result: Result) -> dict[str, NDArray[Any]]:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._support.files import FilePath, as_path
 from .._support.limits import require_memory
+from .._support.schedule import Schedule
 from . import Solution, Stats
 from .ballistic import BoltzmannSolution, Simulation
 from .fields import axes_of
@@ -75,10 +76,13 @@ def _result(entries: Entries) -> Solution:
         optional = field.default is not MISSING
         if field.name == "stats" or (optional and field.name not in entries):
             continue
-        if axes_of(field.name):
+        if field.name == "R" and "schedule_t" in entries:
+            legs = (_array(entries, name, lengths) for name in ("schedule_t", "schedule_R"))
+            values["R"] = Schedule(*legs)
+        elif axes_of(field.name):
             values[field.name] = _array(entries, field.name, lengths)
         else:
-            kind = int if field.name == "passers" else field.type
+            kind = {"R": float, "passers": int}.get(field.name, field.type)
             values[field.name] = _single(entries, field.name, kind)
     if "v" in lengths:
         _entry(entries, "v")

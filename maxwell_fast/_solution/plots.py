@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .._support.arguments import Floats
 from .._support.figures import figure_format, new_figure, save_figure
 from .._support.files import FilePath
+from .._support.schedule import as_schedule
 from ..exact import P_m, P_mv, cluster_density
 from .fields import Result
 
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_TIMES = 6
+MOST_LEGS = 5
+MOST_CHANGES_MARKED = 30
 SIZE_POINTS = 60
 SIZE_DECADES = 11
 MAP_DECADES = 8
@@ -28,8 +31,7 @@ def plot(result: Result, path: FilePath | None) -> "Figure":
         figure_format(path)
     has_map = result.v is not None or _has_closed_forms(result)
     figure, panels = new_figure(3 if has_map else 2)
-    symbol = "R" if result.model == "maxwell" else "R_0"
-    figure.suptitle(f"{result.model.capitalize()} result, ${symbol}$ = {_number(result.R)}")
+    figure.suptitle(_title(result))
     _draw_sizes(panels[0], result)
     _draw_relaxation(panels[1], result)
     if has_map:
@@ -39,6 +41,16 @@ def plot(result: Result, path: FilePath | None) -> "Figure":
     if path is not None:
         save_figure(figure, path)
     return figure
+
+
+def _title(result: Result) -> str:
+    R = as_schedule(result.R).R
+    symbol = "$R$" if result.model == "maxwell" else "$R_0$"
+    values = ", then ".join(map(_number, R[:MOST_LEGS]))
+    rule = f"{symbol} = {values}" if R.size <= MOST_LEGS else f"{R.size:,} legs of {symbol}"
+    if result.passers is not None:
+        rule += ", one passer" if result.passers == 1 else f", {result.passers} passers"
+    return f"{result.model.capitalize()} result, {rule}"
 
 
 def _drop_crowded_ticks(axes: Any) -> None:
@@ -57,7 +69,7 @@ def _marks(result: Result) -> str:
 
 
 def _has_closed_forms(result: Result) -> bool:
-    return result.model == "maxwell" and result.initial is None
+    return result.model == "maxwell" and result.passers is None
 
 
 def _number(x: float) -> str:
@@ -85,7 +97,7 @@ def _draw_sizes(axes: Any, result: Result) -> None:
         time = result.t[row]
         axes.plot(m, _positive(shown[row]), _marks(result), ms=4, label=f"$t$ = {_number(time)}")
     if _has_closed_forms(result):
-        curves = P_m(m[:, None], result.R, result.t[in_order[chosen]])
+        curves = P_m(m[:, None], result.R, result.t[in_order[chosen]], result.initial)
         axes.plot(m, _positive(curves), "k-", lw=0.7)[0].set_label("exact")
     axes.set(title="Platoon sizes", xlabel=SIZE_LABEL, ylabel="$P_m(t)$")
     axes.legend(loc="best", fontsize="small")
@@ -96,10 +108,17 @@ def _draw_relaxation(axes: Any, result: Result) -> None:
     c = result.cluster_density[rows]
     finite = np.isfinite(t)
     # The span takes in the first collisions and the approach to the steady state.
-    settling = min(result.R, math.sqrt(result.R)) if math.isfinite(result.R) else 10.0
-    landmarks = np.r_[t[finite & (t > 0)], min(settling, 1) / 20, 10 * settling]
+    schedule, cars = as_schedule(result.R), result.car_density or 1.0
+    R = schedule.R[-1]
+    settling = min(R, math.sqrt(R / cars)) if math.isfinite(R) else 10 / cars
+    settled = schedule.t[-1] + 10 * settling
+    landmarks = np.r_[t[finite & (t > 0)], min(settling, 1 / cars) / 20, settled]
     first, last = landmarks.min() / 1.5, landmarks.max() * 1.5
-    curve_times = np.geomspace(first, last, 200)
+    changes = schedule.t[1:]
+    curve_times = np.union1d(np.geomspace(first, last, 400), changes[changes > first])
+    if changes.size <= MOST_CHANGES_MARKED:
+        for k, change in enumerate(changes):
+            axes.axvline(change, color="0.8", lw=0.7, label=None if k else "a change of rule")
     if (t == 0).any():
         axes.set_xscale("symlog", linthresh=10 ** math.floor(math.log10(first) + 1), linscale=0.5)
         curve_times = np.r_[0, curve_times]
@@ -112,7 +131,7 @@ def _draw_relaxation(axes: Any, result: Result) -> None:
     if not finite.all():
         axes.axhline(c[~finite][0], color="C0", ls="--", label="computed, $t$ = ∞")
     if _has_closed_forms(result):
-        curve = cluster_density(result.R, curve_times)
+        curve = cluster_density(result.R, curve_times, result.initial)
         axes.plot(curve_times, curve, "k-", lw=0.7, label="exact")
     if 0 < c.min() < result.car_density / 20:
         axes.set_yscale("log")
@@ -137,7 +156,7 @@ def _draw_map(axes: Any, result: Result) -> None:
         # By quantile the map holds for any distribution. Platoons of m cars gather near 1/m.
         edges = np.geomspace(0.1 / m[-1], 1, MAP_SPEEDS + 1)
         v = np.sqrt(edges[1:] * edges[:-1])
-        density = P_mv(m, v[:, None], result.R, result.t[last])
+        density = P_mv(m, v[:, None], result.R, result.t[last], initial=result.initial)
         axes.set(title=f"{title} (exact)", ylabel="share of slower drivers", yscale="log")
     axes.set(xscale="log", xlabel=SIZE_LABEL, xlim=(0.8, m[-1] + 0.5))
     if not v.size:

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from .._support.arguments import Floats
+from .._support.schedule import Schedule
 from .._support.text import table
 from .fields import Result, arrays_of, axes_of, parameters_of
 
 MOST_ROWS = 12
+_SHOWN = "t", "R_at_t", "cluster_density", "mean_size", "follower_share", "P_1", "flux", "overflow"
 
 
 def totals(result: Result) -> dict[str, Floats]:
@@ -19,6 +21,8 @@ def totals(result: Result) -> dict[str, Floats]:
     clusters_per_car = result.cluster_density / result.car_density
     with np.errstate(divide="ignore"):
         mean_size = 1 / clusters_per_car
+    if isinstance(result.R, Schedule):
+        over_time = {"t": result.t, "R_at_t": result.R.at(result.t)} | over_time
     return over_time | {"mean_size": mean_size, "follower_share": 1 - clusters_per_car}
 
 
@@ -26,6 +30,7 @@ def as_record(result: Result) -> dict[str, Any]:
     """Everything but the arrays over sizes and speeds."""
     return {
         "model": result.model,
+        **({"R": result.R} if isinstance(result.R, Schedule) else {}),
         **parameters_of(result),
         "max_size": result.P_m.shape[-1],
         **totals(result),
@@ -39,6 +44,8 @@ def summary(result: Result, most_rows: float = MOST_ROWS) -> str:
         for name, x in parameters_of(result).items()
         if not (isinstance(x, float) and math.isnan(x))
     ]
+    if isinstance(result.R, Schedule):
+        settings.insert(0, f"R = {result.R}")
     settings.append(f"sizes 1 to {result.P_m.shape[-1]:,}")
     if result.v is not None:
         low, high, count = result.v.min(), result.v.max(), result.v.size
@@ -47,8 +54,7 @@ def summary(result: Result, most_rows: float = MOST_ROWS) -> str:
         settings.append(f"a given initial state of car density {result.car_density:g}")
 
     known = totals(result) | {"P_1": result.P_m[:, 0]}
-    shown = ("t", "cluster_density", "mean_size", "follower_share", "P_1", "flux", "overflow")
-    header = [name for name in shown if name in known]
+    header = [name for name in _SHOWN if name in known]
     rows: list[Any] = list(zip(*(known[name] for name in header), strict=True))
     if len(rows) > most_rows:
         kept = int(most_rows) // 2

@@ -74,8 +74,9 @@ def test_own_initial_state(R, initial):
     found = mf.solve(R, [0, 0.5, 20], initial=initial, v=[0.4])
     report = check(found)
     assert report
-    assert [each.quantity for each in report.comparisons] == EVERYTHING[:2]
-    assert "every car to start alone" in str(report)
+    assert [each.quantity for each in report.comparisons] == EVERYTHING
+    moved = nudged(nudged(found, "P_m", (2, 0), -2e-5), "P_m", (2, 1), 1e-5)
+    assert failures(check(moved)) == ["P_m"]
     assert failures(check(nudged(found, "cluster_density", 1, 1e-4))) == ["c(t)"]
 
 

@@ -59,7 +59,7 @@ def altered(folder, **changes):
     ("changes", "cause"),
     [
         ({"format": None}, "not written by Solution.save"),
-        ({"format_version": 2}, "version 2.*upgrade"),
+        ({"format_version": 3}, "version 3.*upgrade"),
         ({"model": "other"}, "unknown model 'other'"),
         ({"P_m": None}, "lacks the entry P_m"),
         ({"v": None}, "lacks the entry v"),

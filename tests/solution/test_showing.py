@@ -28,8 +28,8 @@ def test_check_is_for_the_maxwell_model(any_result):
             any_result.check()
 
 
-def test_only_the_papers_problem_gets_exact_curves(any_result):
-    expected = any_result.model == "maxwell" and any_result.initial is None
+def test_only_the_maxwell_model_gets_exact_curves(any_result):
+    expected = any_result.model == "maxwell"
     for axes in any_result.plot().axes[:2]:
         assert ("exact" in axes.get_legend_handles_labels()[1]) == expected
 
