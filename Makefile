@@ -7,7 +7,8 @@ ACTIVATE := PATH="$$(cd $(BIN) && pwd):$$PATH"
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
 QUICK := -m "not peer and not slow"
-COMPILED := setup.py $(shell find maxwell_fast include -name "*.p[xy][dx]" -o -name "*.[ch]")
+COMPILED := setup.py $(shell find include library -type f) \
+	$(shell find maxwell_fast -name "*.p[xy][dx]" -o -name "*.[ch]")
 CYTHON := $(shell find maxwell_fast examples -name '*.pyx' -o -name '*.pxd')
 # The tests whose numbers come from the vector loops.
 NUMERICAL := $(addprefix tests/,kernels solve stepper boltzmann compare solution released \
@@ -63,7 +64,7 @@ lint: $(VENV)/dev-extra
 	$(ACTIVATE) cython-lint $(CYTHON)
 	$(BIN)/mypy
 
-bench: $(VENV)/dev-extra $(VENV)/bench-extra
+bench: $(VENV)/dev-extra $(VENV)/peers-extra $(VENV)/bench-extra
 	$(BIN)/python -m pytest bench
 
 clean:

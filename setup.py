@@ -1,20 +1,28 @@
-"""Builds the Cython kernels.
+"""Builds the Cython kernels and the shared library.
 
 MAXWELL_FAST_CHECKED=1 adds bounds checks, AddressSanitizer and UBSan.
 MAXWELL_FAST_PREBUILT=1 compiles nothing, for an editable install of kernels built in place.
 """
 
 import os
+import re
 import runpy
+import shlex
+import subprocess
+import sys
+import sysconfig
 from glob import glob
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 from setuptools.command.build_py import build_py
 
 CHECKED = os.environ.get("MAXWELL_FAST_CHECKED") == "1"
 PREBUILT = os.environ.get("MAXWELL_FAST_PREBUILT") == "1"
+MACOS = sys.platform == "darwin"
+LIBRARY = f"libmaxwell_fast.{'dylib' if MACOS else 'so'}"
 KERNELS = Path("maxwell_fast/_kernels")
 SHARED_HEADERS = ["include/maxwell_fast.h", f"{KERNELS}/core/jobs.h", f"{KERNELS}/simd/simd.h"]
 SOURCES = [] if PREBUILT else sorted(KERNELS.rglob("*.pyx"))
@@ -40,19 +48,56 @@ def extension(source: Path) -> Extension:
     )
 
 
-class BuildWithHeader(build_py):
-    """Ships the public header inside the package, where get_include() looks for it."""
+class BuildWithHeaders(build_py):
+    """Ships include/ inside the package, where get_include() looks for it."""
 
     def run(self) -> None:
         super().run()
-        folder = Path(self.build_lib, "maxwell_fast", "include")
-        self.mkpath(str(folder))
-        for header in glob("include/maxwell_fast.h"):
-            self.copy_file(header, str(folder))
+        self.copy_tree("include", str(Path(self.build_lib, "maxwell_fast", "include")))
+
+
+class BuildWithLibrary(build_ext):
+    """Also fills the package's lib/: the shared library, and how CMake and pkg-config find it."""
+
+    def run(self) -> None:
+        super().run()
+        folder = Path("" if self.inplace else self.build_lib, "maxwell_fast", "lib")
+        self.write_finders(folder)
+        self.compile_library(folder / LIBRARY)
+
+    def write_finders(self, folder: Path) -> None:
+        values = {
+            "@VERSION@": self.distribution.get_version(),
+            "@LIBRARY@": LIBRARY,
+            "@INCLUDE@": "../../include" if self.inplace else "../include",
+        }
+        for template in Path("library").rglob("*.in"):
+            written = folder / template.relative_to("library").with_suffix("")
+            written.parent.mkdir(parents=True, exist_ok=True)
+            written.write_text(re.sub(r"@\w+@", lambda name: values[name[0]], template.read_text()))
+
+    def compile_library(self, library: Path) -> None:
+        # A build environment is soon gone; the installation behind it stays.
+        builder = os.fsencode(os.path.realpath(getattr(sys, "_base_executable", sys.executable)))
+        # Without a soname, a program that is linked by the library's path finds it by that path.
+        system = [f"-Wl,-install_name,@rpath/{LIBRARY}"] if MACOS else ["-ldl"]
+        subprocess.check_call(
+            [
+                *self.compiler.compiler_so,
+                *(f"-I{folder}" for folder in ("include", *self.include_dirs)),
+                f"-DMF_BUILDER={','.join(map(str, builder))}",
+                f'-DMF_MULTIARCH="{sysconfig.get_config_var("MULTIARCH") or ""}"',
+                *OPTIMISE,
+                *SANITIZERS,
+                *("-fvisibility=hidden", "-pthread", "-shared", "library/library.c", *system),
+                *shlex.split(os.environ.get("LDFLAGS", "")),
+                *("-o", library),
+            ]
+        )
 
 
 setup(
-    cmdclass={"build_py": BuildWithHeader},
+    cmdclass={"build_py": BuildWithHeaders, "build_ext": BuildWithLibrary},
     options={"build_ext": {"parallel": os.cpu_count()}},
     ext_modules=cythonize(
         [extension(source) for source in SOURCES],

@@ -1,6 +1,6 @@
 /* A C program that owns the clock: four cells, the last of which turns into a no-passing zone.
  *
- *     cc examples/host.c $(maxwell-fast config --cflags --ldflags) -o host && ./host
+ *     cc examples/host.c -I "$(maxwell-fast config --include)" "$(maxwell-fast config --library)"
  */
 #include "maxwell_fast.h"
 

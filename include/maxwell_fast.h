@@ -1,26 +1,45 @@
 /* maxwell_fast: platoon kinetics for a batch of road cells. C99 and C++.
  *
- *     cc host.c $(maxwell-fast config --cflags --ldflags)
+ *     cc host.c -I "$(maxwell-fast config --include)" "$(maxwell-fast config --library)"
  *
- * Include this header first, as it includes Python.h, and call mf_import once before the rest.
- * No other call needs the GIL or touches Python.
+ * Call mf_import once before the rest. No other call needs the GIL or touches Python.
  *
  * Every buffer is the caller's, and none is kept after a call returns. A call that fails changes
  * nothing. Steppers are independent; a second call on one that is in use gets MF_BUSY.
+ *
+ * The calls are symbols of the shared library, unless the compiler can find Python.h, as it can for
+ * an extension module. Then this header includes Python.h, so it must come first, and defines the
+ * calls itself, so no library is needed. Define MF_LINK_LIBRARY to use the library even then.
  */
 #ifndef MAXWELL_FAST_H
 #define MAXWELL_FAST_H
 
+#ifndef MF_LINK_LIBRARY
+#if defined(Py_PYTHON_H)
+#define MF_THROUGH_PYTHON
+#elif defined(__has_include)
+#if __has_include(<Python.h>)
 #include <Python.h>
+#define MF_THROUGH_PYTHON
+#endif
+#endif
+#endif
+
 #include <stddef.h>
 #include <stdio.h>
+
+#ifdef MF_THROUGH_PYTHON
+#define MF_FUNCTION static inline
+#else
+#define MF_FUNCTION __attribute__((visibility("default")))
+#endif
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-/* A release serves every header up to its own version: the table below only ever grows. */
-#define MF_API_VERSION 1
+/* A release serves every header up to its own version. */
+#define MF_API_VERSION 2
 
 enum {
     MF_OK = 0,
@@ -36,9 +55,91 @@ enum {
 /* What mf_get_moment gives for each cell. All are 0 for an empty one. */
 enum { MF_CAR_DENSITY, MF_CLUSTER_DENSITY, MF_MEAN_SIZE, MF_FOLLOWER_SHARE, MF_FLUX };
 
+/* In mf_transfer, the road beyond the cells. */
+enum { MF_OUTSIDE = -1 };
+
 typedef struct mf_stepper mf_stepper;
 
-/* Use the functions below, not this table. */
+/* Loads the engine. It joins the process's Python, with or without the GIL held, and starts one if
+ * none is running. Any thread may call it, any number of times. */
+MF_FUNCTION int mf_import(void);
+
+/* The same, but MF_VERSION_MISMATCH if the installed interface is older than `version`. */
+MF_FUNCTION int mf_import_version(int version);
+
+/* The cause of this thread's last failure, naming the argument or the cell. */
+MF_FUNCTION const char *mf_last_error(void);
+
+/* What a status means in general. */
+MF_FUNCTION const char *mf_status_message(int status);
+
+/* Makes `cells` cells with sizes 1 to `max_size`, each with one car a unit length driving alone and
+ * R = infinity. Each of `rows` quantiles in [0, 1] adds a velocity row to the state (0 and NULL for
+ * none). `tol` is the share of cars that may be put in the wrong size. */
+MF_FUNCTION int mf_create(mf_stepper **stepper, size_t cells, size_t max_size, size_t rows,
+                          const double *quantiles, double tol, int threads);
+
+/* Takes NULL too. No other call on the stepper may be running. */
+MF_FUNCTION void mf_destroy(mf_stepper *stepper);
+
+/* R[cells]; INFINITY forbids passing. */
+MF_FUNCTION int mf_set_R(mf_stepper *stepper, const double *R);
+
+/* Lets only the first `passers` followers of a cluster pass; 0, as at the start, lets all. With a
+ * limit the equations give no speeds, so velocity rows and MF_FLUX are refused. */
+MF_FUNCTION int mf_set_passers(mf_stepper *stepper, size_t passers);
+
+/* The intrinsic speeds, for MF_FLUX: `speeds[k]` at `quantiles[k]`, which rise from 0 to 1, and
+ * linear in between. They start as uniform on [0, 1]. */
+MF_FUNCTION int mf_set_speeds(mf_stepper *stepper, size_t count, const double *quantiles,
+                              const double *speeds);
+
+/* A long mf_advance calls `should_stop` (or NULL) on the caller's thread about every 50 ms, and
+ * ends with MF_INTERRUPTED when that returns non-zero. */
+MF_FUNCTION int mf_set_interrupt(mf_stepper *stepper, int (*should_stop)(void *context),
+                                 void *context);
+
+/* sizes[cells][max_size + 2]: P_1 to P_max_size, then the clusters above those and their cars.
+ * Setting them makes a cluster's speed independent of its size. */
+MF_FUNCTION int mf_get_sizes(mf_stepper *stepper, double *sizes);
+MF_FUNCTION int mf_set_sizes(mf_stepper *stepper, const double *sizes);
+
+/* Q and D are each [cells][rows][max_size], or NULL. Q_m is the density of clusters of m cars that
+ * are faster than the row's quantile u. D_m = -dQ_m/du, which times the density of intrinsic speeds
+ * is the joint density of size and speed. */
+MF_FUNCTION int mf_get_rows(mf_stepper *stepper, double *Q, double *D);
+
+/* state[cells][mf_state_size]: the sizes as above, then what is known of speeds. Every number is a
+ * density, so moving a share of a cell's traffic is moving that share of each. */
+MF_FUNCTION size_t mf_state_size(const mf_stepper *stepper);
+MF_FUNCTION int mf_get_state(mf_stepper *stepper, double *state);
+MF_FUNCTION int mf_set_state(mf_stepper *stepper, const double *state);
+
+/* Advances every cell by `dt`, or none. INFINITY goes to the steady state. */
+MF_FUNCTION int mf_advance(mf_stepper *stepper, double dt);
+
+/* Move k takes `share[k]` of the traffic that cell `source[k]` held before the call to `target[k]`.
+ * Cells count from 0, and the shares that leave one may sum to at most 1. The target MF_OUTSIDE is
+ * an exit. The source MF_OUTSIDE is an entry of lone cars, at the density `share[k]`. */
+MF_FUNCTION int mf_transfer(mf_stepper *stepper, size_t moves, const ptrdiff_t *source,
+                            const ptrdiff_t *target, const double *share);
+
+/* The cell, from 0, that made the stepper's last call fail, or -1. */
+MF_FUNCTION ptrdiff_t mf_failed_cell(const mf_stepper *stepper);
+
+/* out[cells]. */
+MF_FUNCTION int mf_get_moment(mf_stepper *stepper, int moment, double *out);
+
+/* The time derivative of any `state` at the stepper's R; both are [cells][mf_state_size]. */
+MF_FUNCTION int mf_rhs(mf_stepper *stepper, const double *state, double *rates);
+
+/* mf_save writes mf_saved_size bytes, from which mf_restore makes a new stepper that runs on as the
+ * first would. They hold all but the threads and the interrupt. */
+MF_FUNCTION size_t mf_saved_size(const mf_stepper *stepper);
+MF_FUNCTION int mf_save(mf_stepper *stepper, void *buffer);
+MF_FUNCTION int mf_restore(mf_stepper **stepper, const void *buffer, size_t bytes, int threads);
+
+/* How the functions above reach the kernels; not for hosts. It only ever grows, at its end. */
 typedef struct {
     int version;
     const char *(*status_message)(int);
@@ -66,164 +167,12 @@ typedef struct {
     int (*restore)(mf_stepper **, const void *, size_t, int);
 } mf_api;
 
-/* Weak, so that one mf_import serves all the files of a program or library. */
-__attribute__((weak, visibility("hidden"))) const mf_api *mf_api_table;
-__attribute__((weak, visibility("hidden"))) char mf_import_error[512];
-
-/* Starts Python for a program with its own main, leaving its signals and locale alone. MF_PYTHON,
- * which `maxwell-fast config` defines, spells the path of the interpreter that has the package. */
-static inline int mf_start_python(void) {
-    PyConfig config;
-    PyStatus status;
-    PyConfig_InitIsolatedConfig(&config);
-    config.isolated = 0;
-    config.use_environment = config.user_site_directory = 1;
-#ifdef MF_PYTHON
-    {
-        static const unsigned char path[] = {MF_PYTHON, 0};
-        PyConfig_SetBytesString(&config, &config.program_name, (const char *)path);
-    }
+#ifdef MF_THROUGH_PYTHON
+#include "maxwell_fast/through_python.h"
+#else
+/* So that the library learns which header the caller was built with. */
+#define mf_import() mf_import_version(MF_API_VERSION)
 #endif
-    status = Py_InitializeFromConfig(&config);
-    PyConfig_Clear(&config);
-    if (PyStatus_Exception(status)) {
-        snprintf(mf_import_error, sizeof mf_import_error, "Python did not start: %s",
-                 status.err_msg ? status.err_msg : "no reason given");
-        return MF_NOT_IMPORTED;
-    }
-    PyEval_SaveThread();
-    return MF_OK;
-}
-
-static inline void mf_note_python_error(void) {
-    PyObject *type, *value, *traceback, *text;
-    const char *reason;
-    PyErr_Fetch(&type, &value, &traceback);
-    text = value ? PyObject_Str(value) : NULL;
-    reason = text ? PyUnicode_AsUTF8(text) : NULL;
-    snprintf(mf_import_error, sizeof mf_import_error, "maxwell_fast could not be imported: %.400s",
-             reason ? reason : "no reason given");
-    PyErr_Clear();
-    Py_XDECREF(text);
-    Py_XDECREF(type);
-    Py_XDECREF(value);
-    Py_XDECREF(traceback);
-}
-
-/* Loads the engine, with or without the GIL held. Starts Python if it is not running. */
-static inline int mf_import(void) {
-    const mf_api *table = NULL;
-    PyGILState_STATE gil;
-    PyObject *module;
-    if (!Py_IsInitialized() && mf_start_python() != MF_OK) return MF_NOT_IMPORTED;
-    gil = PyGILState_Ensure();
-    module = PyImport_ImportModule("maxwell_fast");
-    if (module) table = (const mf_api *)PyCapsule_Import("maxwell_fast._C_API", 0);
-    if (!table) mf_note_python_error();
-    Py_XDECREF(module);
-    PyGILState_Release(gil);
-    if (!table) return MF_NOT_IMPORTED;
-    if (table->version < MF_API_VERSION) {
-        snprintf(mf_import_error, sizeof mf_import_error,
-                 "this program was built for version %d of the C interface of maxwell_fast, but "
-                 "the installed package has version %d; upgrade it, or rebuild the program",
-                 MF_API_VERSION, table->version);
-        return MF_VERSION_MISMATCH;
-    }
-    mf_api_table = table;
-    return MF_OK;
-}
-
-/* The cause of this thread's last failure, naming the argument or the cell. */
-static inline const char *mf_last_error(void) {
-    if (mf_api_table) return mf_api_table->last_error();
-    return mf_import_error[0] ? mf_import_error : "mf_import has not been called";
-}
-
-/* What a status means in general. */
-static inline const char *mf_status_message(int status) {
-    if (status == MF_OK) return "no error";
-    if (status == MF_VERSION_MISMATCH) return "the installed maxwell_fast is older than this header";
-    if (status == MF_NOT_IMPORTED || !mf_api_table) return "maxwell_fast has not been imported";
-    return mf_api_table->status_message(status);
-}
-
-#define MF_CALL(call) (mf_api_table ? mf_api_table->call : MF_NOT_IMPORTED)
-
-/* Makes `cells` cells with sizes 1 to `max_size`, each with one car a unit length driving alone and
- * R = infinity. Each of `rows` quantiles in [0, 1] adds a velocity row to the state (0 and NULL for
- * none). `tol` is the share of cars that may be put in the wrong size. */
-static inline int mf_create(mf_stepper **stepper, size_t cells, size_t max_size, size_t rows,
-                            const double *quantiles, double tol, int threads) {
-    return MF_CALL(create(stepper, cells, max_size, rows, quantiles, tol, threads));
-}
-
-/* Takes NULL too. No other call on the stepper may be running. */
-static inline void mf_destroy(mf_stepper *stepper) {
-    if (mf_api_table) mf_api_table->destroy(stepper);
-}
-
-/* R[cells]; INFINITY forbids passing. */
-static inline int mf_set_R(mf_stepper *stepper, const double *R) {
-    return MF_CALL(set_R(stepper, R));
-}
-
-/* The intrinsic speeds, for MF_FLUX: `speeds[k]` at `quantiles[k]`, which rise from 0 to 1, and
- * linear in between. They start as uniform on [0, 1]. */
-static inline int mf_set_speeds(mf_stepper *stepper, size_t count, const double *quantiles,
-                                const double *speeds) {
-    return MF_CALL(set_speeds(stepper, count, quantiles, speeds));
-}
-
-/* A long mf_advance calls `should_stop` (or NULL) on the caller's thread about every 50 ms, and
- * ends with MF_INTERRUPTED when that returns non-zero. */
-static inline int mf_set_interrupt(mf_stepper *stepper, int (*should_stop)(void *context),
-                                   void *context) {
-    return MF_CALL(set_interrupt(stepper, should_stop, context));
-}
-
-/* sizes[cells][max_size + 2]: P_1 to P_max_size, then the clusters above those and their cars.
- * Setting them makes a cluster's speed independent of its size. */
-static inline int mf_get_sizes(mf_stepper *stepper, double *sizes) {
-    return MF_CALL(get_sizes(stepper, sizes));
-}
-static inline int mf_set_sizes(mf_stepper *stepper, const double *sizes) {
-    return MF_CALL(set_sizes(stepper, sizes));
-}
-
-/* state[cells][mf_state_size]: the sizes as above, then what is known of speeds. Every number is a
- * density, so moving a share of a cell's traffic is moving that share of each. */
-static inline size_t mf_state_size(const mf_stepper *stepper) {
-    return mf_api_table ? mf_api_table->state_size(stepper) : 0;
-}
-static inline int mf_get_state(mf_stepper *stepper, double *state) {
-    return MF_CALL(get_state(stepper, state));
-}
-static inline int mf_set_state(mf_stepper *stepper, const double *state) {
-    return MF_CALL(set_state(stepper, state));
-}
-
-/* Advances every cell by `dt`, or none. INFINITY goes to the steady state. */
-static inline int mf_advance(mf_stepper *stepper, double dt) {
-    return MF_CALL(advance(stepper, dt));
-}
-
-/* The cell, from 0, that made the stepper's last call fail, or -1. */
-static inline ptrdiff_t mf_failed_cell(const mf_stepper *stepper) {
-    return mf_api_table ? mf_api_table->failed_cell(stepper) : -1;
-}
-
-/* out[cells]. */
-static inline int mf_get_moment(mf_stepper *stepper, int moment, double *out) {
-    return MF_CALL(get_moment(stepper, moment, out));
-}
-
-/* The time derivative of any `state` at the stepper's R; both are [cells][mf_state_size]. */
-static inline int mf_rhs(mf_stepper *stepper, const double *state, double *rates) {
-    return MF_CALL(rhs(stepper, state, rates));
-}
-
-#undef MF_CALL
 
 #ifdef __cplusplus
 }

@@ -21,26 +21,37 @@ cdef extern from "maxwell_fast.h" nogil:
         MF_FOLLOWER_SHARE
         MF_FLUX
 
+    enum:
+        MF_OUTSIDE
+
     ctypedef struct mf_stepper:
         pass
 
     int mf_import()
+    int mf_import_version(int version)
     const char *mf_last_error()
     const char *mf_status_message(int status)
     int mf_create(mf_stepper **stepper, size_t cells, size_t max_size, size_t rows,
                   const double *quantiles, double tol, int threads)
     void mf_destroy(mf_stepper *stepper)
     int mf_set_R(mf_stepper *stepper, const double *R)
+    int mf_set_passers(mf_stepper *stepper, size_t passers)
     int mf_set_speeds(mf_stepper *stepper, size_t count, const double *quantiles,
                       const double *speeds)
     int mf_set_interrupt(mf_stepper *stepper, int (*should_stop)(void *) noexcept nogil,
                          void *context)
     int mf_get_sizes(mf_stepper *stepper, double *sizes)
     int mf_set_sizes(mf_stepper *stepper, const double *sizes)
+    int mf_get_rows(mf_stepper *stepper, double *Q, double *D)
     size_t mf_state_size(const mf_stepper *stepper)
     int mf_get_state(mf_stepper *stepper, double *state)
     int mf_set_state(mf_stepper *stepper, const double *state)
     int mf_advance(mf_stepper *stepper, double dt)
+    int mf_transfer(mf_stepper *stepper, size_t moves, const ptrdiff_t *source,
+                    const ptrdiff_t *target, const double *share)
     ptrdiff_t mf_failed_cell(const mf_stepper *stepper)
     int mf_get_moment(mf_stepper *stepper, int moment, double *out)
     int mf_rhs(mf_stepper *stepper, const double *state, double *rates)
+    size_t mf_saved_size(const mf_stepper *stepper)
+    int mf_save(mf_stepper *stepper, void *buffer)
+    int mf_restore(mf_stepper **stepper, const void *buffer, size_t bytes, int threads)

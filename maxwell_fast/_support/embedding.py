@@ -5,16 +5,22 @@ import sys
 import sysconfig
 from pathlib import Path
 
+_PACKAGE = Path(__file__).resolve().parents[1]
+_SHARED_SUFFIX = ".dylib" if sys.platform == "darwin" else ".so"
+LIBRARY = _PACKAGE / "lib" / f"libmaxwell_fast{_SHARED_SUFFIX}"
+CMAKE_FOLDER = LIBRARY.parent / "cmake" / "maxwell_fast"
+PKG_CONFIG_FOLDER = LIBRARY.parent / "pkgconfig"
+
 
 def get_include() -> str:
-    """The folder that holds maxwell_fast.h."""
-    package = Path(__file__).resolve().parents[1]
+    """The folder that holds maxwell_fast.h and the Fortran module, maxwell_fast.f90."""
     # A wheel has the header inside the package; a checkout has it beside.
-    installed = package / "include"
-    return str(installed if installed.is_dir() else package.parent / "include")
+    installed = _PACKAGE / "include"
+    return str(installed if installed.is_dir() else _PACKAGE.parent / "include")
 
 
 def compiler_flags() -> list[str]:
+    """For a host that may use Python's own C interface too."""
     # As bytes, since no way of quoting a path survives both shells and makefiles.
     interpreter = ",".join(map(str, os.fsencode(sys.executable)))
     return [
@@ -25,12 +31,24 @@ def compiler_flags() -> list[str]:
 
 
 def linker_flags() -> list[str]:
-    """For a program with its own main, in which the engine's Python is embedded."""
+    """The shared library, and Python where its development files are installed."""
+    return [*_shared(LIBRARY.parent, "maxwell_fast"), *_python_flags()]
+
+
+def _shared(folder: Path, name: str) -> list[str]:
+    return [f"-L{folder}", f"-Wl,-rpath,{folder}", f"-l{name}"]
+
+
+def _python_flags() -> list[str]:
+    # Looks for the files: conda and macOS's framework have a shared library without
+    # Py_ENABLE_SHARED, and a relocated Python records the folders where it was built.
     setting = sysconfig.get_config_var
-    library = f"-lpython{setting('LDVERSION')}"
+    name = f"python{setting('LDVERSION')}"
     system = f"{setting('LIBS') or ''} {setting('SYSLIBS') or ''}".split()
-    if setting("Py_ENABLE_SHARED"):
-        return [f"-L{setting('LIBDIR')}", f"-Wl,-rpath,{setting('LIBDIR')}", library, *system]
-    # Extension modules find a static Python's symbols in the program itself.
-    exported = (setting("LINKFORSHARED") or "").split()
-    return [f"-L{setting('LIBPL')}", library, *exported, *system]
+    for folder in (Path(setting("LIBDIR")), Path(sys.base_prefix, "lib")):
+        if (folder / f"lib{name}{_SHARED_SUFFIX}").exists():
+            return [*_shared(folder, name), *system]
+    if Path(setting("LIBPL"), f"lib{name}.a").exists():
+        # Extension modules find a static Python's symbols in the program itself.
+        return [f"-L{setting('LIBPL')}", f"-l{name}", "-rdynamic", *system]
+    return []

@@ -1,0 +1,61 @@
+"""Building and running programs against the installed package."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import maxwell_fast as mf
+from maxwell_fast._support.embedding import LIBRARY
+
+HERE = Path(__file__).parent
+EXAMPLES = HERE.parents[1] / "examples"
+HEADER = Path(mf.get_include(), "maxwell_fast.h")
+STRICT = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
+WITH_LIBRARY = [f"-I{HEADER.parent}", LIBRARY]
+LANGUAGES = {"c": ["cc", "-std=c99"], "c++": ["c++", "-std=c++11", "-x", "c++"]}
+# A host needs no variable. Those that are kept choose or instrument the kernels under test.
+KEPT = ("LD_PRELOAD", "ASAN_OPTIONS", "UBSAN_OPTIONS", "MAXWELL_FAST_SIMD")
+BARE = {name: os.environ[name] for name in KEPT if name in os.environ}
+
+
+def require(program):
+    if not shutil.which(program):
+        # CI installs every tool, so there a missing one must not pass unseen.
+        (pytest.fail if os.environ.get("MAXWELL_FAST_ALL_TOOLS") else pytest.skip)(
+            f"there is no {program}"
+        )
+
+
+def run(*command, **options):
+    require(command[0])
+    return subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+
+
+def output(*command, **options):
+    done = run(*command, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def build(result, compiler, *arguments):
+    output(compiler, *STRICT, *arguments, "-o", result, cwd=result.parent)
+    return result
+
+
+def config(*flags, python=sys.executable, **options):
+    return output(python, "-m", "maxwell_fast", "config", *flags, **options).removesuffix("\n")
+
+
+def assert_runs_the_example(*command, **options):
+    """`command` must print what examples/host.c does."""
+    printed = output(*command, **{"env": BARE, "cwd": "/", **options})
+    R, followers, flux = np.loadtxt(printed.splitlines()[1:], unpack=True)
+    np.testing.assert_allclose(followers[:3], 1 - mf.exact.cluster_density(R[:3], 5), atol=3e-8)
+    np.testing.assert_allclose(flux[:3], mf.exact.flux(R[:3], 5), atol=1e-6)
+    # Without passing, 1/c grows by half the time.
+    assert 1 / (1 - followers[3]) == pytest.approx(1 / mf.exact.cluster_density(8, 3) + 1)

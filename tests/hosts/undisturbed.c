@@ -1,0 +1,45 @@
+/* Imports from many threads at once, and checks that the process is left as it was. */
+#define _POSIX_C_SOURCE 200809L
+#include "maxwell_fast.h"
+
+#include <dirent.h>
+#include <locale.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#define EXPECT(condition) \
+    if (!(condition)) return printf("line %d: %s\n", __LINE__, mf_last_error()), 1
+
+enum { THREADS = 8 };
+
+static void *import(void *status) {
+    *(int *)status = mf_import();
+    return NULL;
+}
+
+static int count_threads(void) {
+    int count = 0;
+    DIR *tasks = opendir("/proc/self/task");
+    if (!tasks) return 1;
+    for (struct dirent *task; (task = readdir(tasks));) count += task->d_name[0] != '.';
+    closedir(tasks);
+    return count;
+}
+
+int main(void) {
+    const struct timespec moment = {0, 10000000};
+    pthread_t threads[THREADS];
+    int statuses[THREADS];
+    for (int k = 0; k < THREADS; k++) EXPECT(!pthread_create(&threads[k], NULL, import, statuses + k));
+    for (int k = 0; k < THREADS; k++) EXPECT(!pthread_join(threads[k], NULL) && !statuses[k]);
+
+    /* A joined thread stays listed for a moment. */
+    for (int turn = 0; turn < 100 && count_threads() > 1; turn++) nanosleep(&moment, NULL);
+    EXPECT(count_threads() == 1);
+    EXPECT(signal(SIGINT, SIG_DFL) == SIG_DFL && signal(SIGPIPE, SIG_DFL) == SIG_DFL);
+    EXPECT(!strcmp(setlocale(LC_ALL, NULL), "C") && !getenv("LC_CTYPE"));
+    return puts("ok") < 0;
+}
