@@ -15,6 +15,8 @@ from .._speeds import Speeds, distribution
 from .._speeds.quadrature import mean_difference
 from .._support import arguments as check
 from .._support.arguments import Floats
+from .._support.limits import checked_car_density
+from .._support.schedule import Schedule, as_schedule, number_or_schedule
 from ..boltzmann._solve import mean_cluster_speed, require_within_limits
 from .comparison import Comparison
 
@@ -23,7 +25,7 @@ LONGEST_DEFAULT_RANGE = 1000
 
 
 def compare(
-    R0: float,
+    R0: float | Schedule,
     t: ArrayLike,
     *,
     speeds: Speeds | None = None,
@@ -34,6 +36,7 @@ def compare(
     v: ArrayLike | None = None,
     max_size: int | None = None,
     tol: float = 1e-5,
+    initial: ArrayLike | None = None,
     threads: int | None = None,
     progress: bool = False,
 ) -> Comparison:
@@ -49,27 +52,32 @@ def compare(
     max_size
         The largest size to report; by default the largest simulated, up to 1,000.
     """
-    R0, times, tol = check.positive_number("R0", R0), check.axis("t", t), check.tolerance(tol)
-    require_within_limits(R0, times, tol)
+    R0, times, tol = number_or_schedule("R0", R0), check.axis("t", t), check.tolerance(tol)
     speeds = distribution(speeds)
-    rate = _collision_rate(u0, R0, times, speeds, tol)
-    shared: dict[str, Any] = {"speeds": speeds, "v": v, "progress": progress}
+    cars_per_length = checked_car_density("initial", check.initial_sizes(initial)) or 1.0
+    per_car = as_schedule(R0).scaled(cars_per_length), cars_per_length * times
+    require_within_limits(*per_car, tol)
+    rate = _collision_rate(u0, *per_car, speeds, tol)
+    shared: dict[str, Any] = {"speeds": speeds, "v": v, "initial": initial, "progress": progress}
 
     simulation = simulate(
         R0, times, cars=cars, seed=seed, replicas=replicas, max_size=max_size, threads=threads,
         **shared,
     )  # fmt: skip
     sizes = max_size or min(simulation.stats.stepped_sizes, LONGEST_DEFAULT_RANGE)
+    R = R0.scaled(rate) if isinstance(R0, Schedule) else rate * R0
     shared |= {"max_size": sizes, "tol": tol}
     # The equations may well put cars in larger clusters than any simulated: that is their error.
     with warnings.catch_warnings(action="ignore", category=OverflowWarning):
-        maxwell = solve(rate * R0, rate * times, threads=threads, **shared)
+        maxwell = solve(R, rate * times, threads=threads, **shared)
         kinetic = boltzmann.solve(R0, times, **shared)
-    flux = np.asarray(exact.flux(maxwell.R, maxwell.t, speeds))
+    flux = np.asarray(exact.flux(maxwell.R, maxwell.t, speeds, initial))
     return Comparison(R0, times, rate, speeds, maxwell, flux, kinetic, simulation)
 
 
-def _collision_rate(u0: str | float, R0: float, times: Floats, speeds: Speeds, tol: float) -> float:
+def _collision_rate(
+    u0: str | float, R0: Schedule, times: Floats, speeds: Speeds, tol: float
+) -> float:
     difference = mean_difference(speeds, tol)
     if not isinstance(u0, str):
         return check.positive_number("u0", u0, finite=True)
@@ -84,5 +92,5 @@ def _collision_rate(u0: str | float, R0: float, times: Floats, speeds: Speeds, t
     slowest = float(speeds.ppf(np.zeros(1))[0])
     if not math.isfinite(slowest):
         raise ValueError('u0="mean" needs speeds with a lowest value; truncate them')
-    time = math.inf if math.isfinite(R0) else float(times.max())
+    time = math.inf if math.isfinite(R0.R[-1]) else float(times.max())
     return mean_cluster_speed(R0, time, speeds, tol) - slowest

@@ -10,7 +10,8 @@ from .._solution.ballistic import BoltzmannSolution, Simulation
 from .._speeds import Speeds
 from .._support.arguments import Floats
 from .._support.files import FilePath
-from .._support.text import table
+from .._support.schedule import Schedule
+from .._support.text import rule_text, table
 from .figure import draw
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ TITLES = {"cluster_density": "Clusters per car", "flux": "Mean speed of cars (fl
 class Comparison:
     """Three results whose rows belong to the same times `t`."""
 
-    R0: float
+    R0: float | Schedule
     t: Floats
     u0: float
     speeds: Speeds
@@ -56,6 +57,7 @@ class Comparison:
                 totals = self._totals(name)
                 found[name] = totals[result.model] / totals["simulation"] - 1
             extra_cars = (result.P_m - self.simulation.P_m[:, : result.m[-1]]) * result.m
+            extra_cars /= result.car_density
             found["sizes"] = np.abs(np.cumsum(extra_cars, axis=1)).max(axis=1)
         return errors
 
@@ -78,7 +80,8 @@ class Comparison:
 
     def _heading(self) -> str:
         return (
-            f"R0 = {self.R0:.5g}; Maxwell model with u0 = {self.u0:.5g}, R = {self.maxwell.R:.5g}; "
+            f"R0 = {rule_text(self.R0)}; Maxwell model with u0 = {self.u0:.5g}, "
+            f"R = {rule_text(self.maxwell.R)}; "
             f"{self.simulation.replicas} x {self.simulation.cars:,} cars simulated"
         )
 

@@ -1,6 +1,7 @@
 """The ballistic process itself: point cars on a ring road, simulated event by event."""
 
 import math
+import warnings
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,11 @@ from .._solution import Stats
 from .._solution.ballistic import Simulation
 from .._speeds import Speeds, distribution
 from .._support import arguments as check
+from .._support.advice import setting
 from .._support.arguments import Floats
-from .._support.limits import MAX_SIZE, require_memory
+from .._support.limits import MAX_SIZE, checked_car_density, require_memory
 from .._support.progress import progress_bar
+from .._support.schedule import Schedule, as_schedule, number_or_schedule
 from .census import Questions
 from .estimates import Windows, jackknife, size_fields, speed_fields
 from .replicas import Experiment, Replica
@@ -22,11 +25,14 @@ from .replicas import Experiment, Replica
 STEADY_LOOKS = np.arange(20.0, 30.0)
 MAX_EVENTS = 1e11
 MAX_SEED = 2**63 - 1
+SMALLEST_CAR_DENSITY = 1e-100
 BYTES_PER_TALLY = 1000
+# Of the other cars, in a car's own cluster. At this share the flux is up to 1% off.
+LARGEST_SHARE = 0.05
 
 
 def simulate(
-    R0: float,
+    R0: float | Schedule,
     t: ArrayLike,
     *,
     cars: int,
@@ -34,6 +40,8 @@ def simulate(
     speeds: Speeds | None = None,
     v: ArrayLike | None = None,
     max_size: int | None = None,
+    initial: ArrayLike | None = None,
+    passers: int | None = None,
     replicas: int = 8,
     window: float = 0.02,
     threads: int | None = None,
@@ -44,11 +52,12 @@ def simulate(
     Parameters
     ----------
     R0
-        c₀v₀t₀, where v₀ is the unit of `speeds`; `inf` forbids passing.
+        c₀v₀t₀, where v₀ is the unit of `speeds`; `inf` forbids passing. It may be a `Schedule`.
     t
-        Times in units of 1/(c₀v₀). `inf` is the mean over ten looks, from 20 R₀ to 29 R₀.
+        Times in units of 1/(c₀v₀). `inf` is the mean over ten looks, from 20 R₀ to 29 R₀
+        after the last change of R₀.
     cars
-        Cars on the ring, in each replica.
+        Cars on the ring, in each replica. A warning says when they are too few.
     seed
         The same seed gives the same result, with any number of threads.
     speeds
@@ -57,6 +66,11 @@ def simulate(
         The speeds at which to report the distributions over speed.
     max_size
         The largest size to report; by default the largest seen.
+    initial
+        Densities of clusters of 1, 2, … cars at t = 0, as in `mf.solve`. Every car's speed is
+        drawn alike, so a follower may be slower than its leader, and then leaves at the back.
+    passers
+        Only so many of a cluster's followers, from the front, may pass. By default all may.
     replicas
         Independent roads, whose scatter gives the standard errors.
     window
@@ -66,11 +80,13 @@ def simulate(
     progress
         Whether a long run shows a progress bar on a terminal.
     """
-    R0 = check.positive_number("R0", R0)
+    R0, passers = number_or_schedule("R0", R0), check.passer_count(passers)
     times = check.axis("t", t)
     cars = _at_most("cars", check.count("cars", cars), MAX_CARS)
     seed = _at_most("seed", check.count("seed", seed, least=0), MAX_SEED)
     speeds = distribution(speeds)
+    sizes = check.initial_sizes(initial)
+    density = _car_density(sizes, cars)
     if max_size is not None:
         max_size = _at_most("max_size", check.count("max_size", max_size), MAX_SIZE)
     replicas = check.count("replicas", replicas)
@@ -80,9 +96,12 @@ def simulate(
     windows = None if v is None else Windows.around(check.axis("v", v), speeds, window)
     threads = min(check.thread_count(threads), replicas)
 
-    looks = _looks(R0, times)
+    schedule = as_schedule(R0)
+    looks = _looks(schedule, times, passers)
     lower, centre, upper = speeds.ppf(np.array([0.25, 0.5, 0.75]))
-    _require_patience(cars * replicas, max(map(max, looks)) * min(1 / R0, upper - lower))
+    legs = schedule.legs(max(map(max, looks)))
+    meeting_rate = density * (upper - lower)
+    _require_patience(cars * replicas, sum((b - a) * min(1 / R, meeting_rate) for a, b, R in legs))
     require_memory(
         threads * cars * BYTES_PER_CAR + replicas * times.size * BYTES_PER_TALLY,
         "Use fewer cars, threads, replicas or times.",
@@ -92,7 +111,11 @@ def simulate(
     questions.require_room(max_size or 1)
 
     with progress_bar(progress, "simulating") as show:
-        found = Experiment(R0, cars, speeds, seed, looks, questions).run(replicas, threads, show)
+        experiment = Experiment(
+            schedule, passers, sizes, density, cars, speeds, seed, looks, questions
+        )
+        found = experiment.run(replicas, threads, show)
+    _warn_of_a_short_ring(found, times, cars)
 
     largest = max(tally.largest for replica in found for tally in replica.tallies)
     events = sum(replica.events for replica in found)
@@ -108,11 +131,13 @@ def simulate(
             threads=threads,
             stepped_sizes=largest,
         ),
+        initial=None if initial is None else sizes,
+        passers=passers,
         cars=cars,
         replicas=replicas,
         seed=seed,
         window=window,
-        **_fields(found, max_size or largest, centre, windows),
+        **_fields(found, max_size or largest, centre, windows, density),
     )
 
 
@@ -122,10 +147,40 @@ def _at_most(name: str, number: int, limit: int) -> int:
     return number
 
 
-def _looks(R0: float, times: Floats) -> list[Floats]:
+def _car_density(initial: Floats, cars: int) -> float:
+    density = checked_car_density("initial", initial)
+    if density < SMALLEST_CAR_DENSITY:
+        raise ValueError(f"initial must hold a car density of at least {SMALLEST_CAR_DENSITY:g}")
+    if cars < (largest := np.flatnonzero(initial)[-1] + 1):
+        raise ValueError(f"cars must be at least {largest}, the largest platoon of initial")
+    return density
+
+
+def _looks(schedule: Schedule, times: Floats, passers: int | None) -> list[Floats]:
+    last_change, R0 = schedule.t[-1], schedule.R[-1]
     if np.isinf(times).any() and R0 > 1e300:
         raise ValueError("t must be finite when R0 is inf: without passing, clusters grow for ever")
-    return [R0 * STEADY_LOOKS if math.isinf(time) else np.array([time]) for time in times]
+    if np.isinf(times).any() and passers is not None:
+        raise ValueError(
+            f"t must be finite with {setting('passers', passers)}: such a road settles too slowly "
+            "to be waited for, and never once it jams"
+        )
+    return [last_change + R0 * STEADY_LOOKS if math.isinf(t) else np.array([t]) for t in times]
+
+
+def _warn_of_a_short_ring(found: list[Replica], times: Floats, cars: int) -> None:
+    """Clusters that hold much of the ring have run out of cars to collect."""
+    sums = np.sum([[(x.pairs, x.powers[0, 0]) for x in each.tallies] for each in found], axis=0)
+    shares = sums[:, 0] / sums[:, 1] / max(cars - 1, 1)
+    too_short = (shares > LARGEST_SHARE) & (times > 0)
+    if too_short.any():
+        warnings.warn(
+            f"the ring of {cars:,} cars is too short from t = {times[too_short].min():g} on: a "
+            f"typical car's cluster holds up to {min(shares.max(), 1):.0%} of them. An open road may "
+            "differ from this result by more than its standard errors. Raise "
+            f"{setting('cars')} until that share is below {LARGEST_SHARE:.0%}.",
+            stacklevel=3,
+        )
 
 
 def _require_patience(cars: int, passes_per_car: float) -> None:
@@ -139,16 +194,16 @@ def _require_patience(cars: int, passes_per_car: float) -> None:
 
 
 def _fields(
-    found: list[Replica], sizes: int, centre: float, windows: Windows | None
+    found: list[Replica], sizes: int, centre: float, windows: Windows | None, car_density: float
 ) -> dict[str, Any]:
     for replica in found:
         for tally in replica.tallies:
             tally.widen(sizes)
     powers = np.array([[tally.powers for tally in replica.tallies] for replica in found])
-    fields = jackknife(lambda sums: size_fields(sums, centre), powers)
+    fields = jackknife(lambda sums: size_fields(sums, centre, car_density), powers)
     if windows is None:
         return fields
     faster = np.array([[tally.faster() for tally in replica.tallies] for replica in found])
-    faster /= powers[:, :, :1, :1]
+    faster /= powers[:, :, :1, :1] / car_density
     axis = {"v": windows.v, "quantile": windows.quantile, "intrinsic_density": windows.density}
     return fields | speed_fields(faster, windows) | axis

@@ -46,6 +46,8 @@ class Tally:
     def __init__(self, questions: Questions) -> None:
         self.questions = questions
         self.largest = 0
+        self.pairs = 0.0
+        """Σ m(m − 1): ordered pairs of cars that share a cluster."""
         self.powers = np.zeros((3, 2))
         """Sums of 1, v and v², with v taken from the centre."""
         self.bands = np.zeros((questions.edges.size + 1, 2))
@@ -61,6 +63,7 @@ class Tally:
     def add(self, speeds: Floats, sizes: NDArray[np.int64]) -> None:
         self.largest = max(self.largest, int(sizes.max(initial=0)))
         self.widen(self.questions.max_size or self.largest)
+        self.pairs += float((sizes * (sizes - 1.0)).sum())
         in_range = sizes < self.powers.shape[1] - 1
         columns = sizes[in_range] + 1
 

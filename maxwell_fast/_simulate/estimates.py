@@ -45,15 +45,15 @@ def _ratio(top: Floats, bottom: Floats) -> Floats:
     return np.divide(top, bottom, out=np.full_like(top, np.nan), where=bottom > 0)
 
 
-def size_fields(powers: Floats, centre: float) -> Fields:
+def size_fields(powers: Floats, centre: float, car_density: float) -> Fields:
     """Everything that is summed over speeds, from tallied powers of shape (…, 3, columns)."""
     count, first, second = np.moveaxis(powers, -2, 0)
     cars, sized = count[..., 0], count[..., 2:]
     mean = _ratio(first, count)
     variance = _ratio(np.maximum(second - first * mean, 0), count - 1)
     return {
-        "cluster_density": count[..., 1] / cars,
-        "P_m": sized / cars[..., None],
+        "cluster_density": count[..., 1] / cars * car_density,
+        "P_m": sized / cars[..., None] * car_density,
         "overflow": (cars - sized @ np.arange(1, sized.shape[-1] + 1)) / cars,
         "flux": centre + mean[..., 0],
         "mean_cluster_speed": centre + mean[..., 1],

@@ -1,7 +1,6 @@
 """Running independent roads over threads."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,10 +10,10 @@ import numpy as np
 from .._kernels.ballistic.ring import Ring
 from .._speeds import Speeds
 from .._support.arguments import Floats
+from .._support.schedule import Schedule
 from .census import Questions, Tally
+from .start import BATCH, platoon_leaders, starting_cars
 
-# Cars placed or counted, or collisions made, between two chances to stop.
-BATCH = 2**14
 POLL_SECONDS = 0.1
 
 
@@ -27,24 +26,14 @@ class Stopped(Exception):
     """Ends a thread whose result nobody waits for."""
 
 
-def starting_cars(
-    cars: int, speeds: Speeds, random: np.random.Generator
-) -> Iterator[tuple[Floats, Floats]]:
-    """Batches of speeds and gaps, for cars thrown at random on a ring of unit density."""
-    counts = np.diff([*range(0, cars, BATCH), cars])
-    for count, length in zip(counts, cars * random.dirichlet(counts), strict=True):
-        drawn = np.ascontiguousarray(speeds.ppf(random.random(count)), dtype=float)
-        if drawn.shape != (count,) or not np.isfinite(drawn).all():
-            raise ValueError("speeds.ppf must give one finite speed for each quantile")
-        gaps = random.standard_exponential(count)
-        yield drawn, gaps * (length / gaps.sum())
-
-
 @dataclass
 class Experiment:
     """Each replica has its own random stream, so threads cannot change what it finds."""
 
-    R0: float
+    schedule: Schedule
+    passers: int | None
+    initial: Floats
+    car_density: float
     cars: int
     speeds: Speeds
     seed: int
@@ -81,11 +70,7 @@ class Experiment:
 
     def _replica(self, index: int, done: Floats) -> Replica:
         random = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(index,)))
-        road = Ring(self.cars)
-        for speeds, gaps in starting_cars(self.cars, self.speeds, random):
-            self._go_on()
-            road.add(speeds, gaps)
-
+        road, cars = self._first_road(random)
         tallies = [Tally(self.questions) for _ in self.looks]
         schedule = sorted((time, k) for k, times in enumerate(self.looks) for time in times)
         end = schedule[-1][0]
@@ -96,19 +81,28 @@ class Experiment:
                 taken, reached = road.advance(time, waits)
                 waits = waits[taken:]
                 done[index] = reached / end if end else 1.0
-                if waits.size:
+                if waits.size > 1:  # enough for any event, so none is left
                     break
-                waits = self._waits(random)
-            for start in range(0, self.cars, BATCH):
+                waits = np.append(waits, random.standard_exponential(min(BATCH, 64 * cars)))
+            for start in range(0, cars, BATCH):
                 self._go_on()
                 tallies[k].add(*road.clusters(start, start + BATCH))
         return Replica(tallies, road.events)
 
-    def _waits(self, random: np.random.Generator) -> Floats:
-        count = min(BATCH, 64 * self.cars)
-        if math.isinf(self.R0):
-            return np.full(count, math.inf)
-        return random.exponential(self.R0, count)
+    def _first_road(self, random: np.random.Generator) -> tuple[Ring, int]:
+        """Also gives the number of its cars."""
+        leads = np.broadcast_to(True, self.cars)
+        if self.initial[1:].any():
+            leads = platoon_leaders(self.cars, self.initial, random)
+        road = Ring(leads.size, self.schedule.t, self.schedule.R, self.passers or 0)
+        for speeds, gaps in starting_cars(leads, self.car_density, self.speeds, random):
+            self._go_on()
+            road.add(speeds, gaps)
+        for start in range(0, leads.size, BATCH):
+            self._go_on()
+            followers = start + np.flatnonzero(~leads[start : start + BATCH])
+            road.join(followers, random.standard_exponential(followers.size))
+        return road, leads.size
 
     def _go_on(self) -> None:
         if self.stopped:

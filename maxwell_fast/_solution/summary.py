@@ -8,7 +8,7 @@ import numpy as np
 
 from .._support.arguments import Floats
 from .._support.schedule import Schedule
-from .._support.text import table
+from .._support.text import rule_text, table
 from .fields import Result, arrays_of, axes_of, parameters_of
 
 MOST_ROWS = 12
@@ -45,7 +45,7 @@ def summary(result: Result, most_rows: float = MOST_ROWS) -> str:
         if not (isinstance(x, float) and math.isnan(x))
     ]
     if isinstance(result.R, Schedule):
-        settings.insert(0, f"R = {result.R}")
+        settings.insert(0, f"R = {rule_text(result.R)}")
     settings.append(f"sizes 1 to {result.P_m.shape[-1]:,}")
     if result.v is not None:
         low, high, count = result.v.min(), result.v.max(), result.v.size

@@ -1,6 +1,20 @@
-"""Plain-text tables for summaries."""
+"""Plain text for summaries."""
 
 from collections.abc import Iterable, Sequence
+
+from .schedule import Schedule
+
+_MOST_LEGS_SHOWN = 6
+
+
+def rule_text(R: float | Schedule) -> str:
+    """A number, or a schedule as R@t for each leg: 5,inf@3,2@5."""
+    if not isinstance(R, Schedule):
+        return f"{R:.5g}"
+    legs = [f"{each:.5g}@{start:.5g}" for start, _, each in R.legs()]
+    if len(legs) > _MOST_LEGS_SHOWN:
+        legs[2:-1] = [f"({len(legs) - 3:,} more)"]
+    return ",".join([rule_text(R.R[0]), *legs[1:]])
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

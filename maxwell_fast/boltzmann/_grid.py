@@ -40,7 +40,7 @@ class Grid:
             (p, slice(*ends)) for p, ends in zip(self.panels, pairwise(self.starts), strict=True)
         ]
 
-    def nodes(self, R0: float) -> SpeedNodes:
+    def nodes(self) -> SpeedNodes:
         within = np.zeros((self.v.size, MOST_NODES))
         for panel, place in self.parts():
             rates = panel.constant_rates if self.constant_rate else panel.rates
@@ -49,7 +49,7 @@ class Grid:
         if self.constant_rate:
             chasing, chased = np.ones_like(chasing), np.zeros_like(chased)
         drivers = np.concatenate([panel.drivers for panel in self.panels])
-        return SpeedNodes(self.starts, drivers, chasing, chased, within, R0)
+        return SpeedNodes(self.starts, drivers, chasing, chased, within)
 
     def cut(self, chosen: Iterable[bool]) -> "Grid":
         """A grid with the chosen panels halved, or this one if none of them can be."""

@@ -11,6 +11,7 @@ import numpy as np
 from .._kernels.boltzmann.moments import Equations
 from .._speeds import Speeds
 from .._support.arguments import Floats
+from .._support.schedule import Schedule, as_schedule
 from ._grid import Grid, first_grid
 
 # The way to the steady state does not matter, so it is taken first with these loose tolerances.
@@ -19,7 +20,9 @@ ROUGH_TOLS = 10.0 ** np.arange(-3, -13, -2)
 
 @dataclass(frozen=True)
 class Problem:
-    R0: float
+    """Per car: n cars to a length behave like one, with R₀ and t multiplied by n."""
+
+    R0: float | Schedule
     t: Floats
     speeds: Speeds
     tol: float
@@ -28,13 +31,24 @@ class Problem:
     quantiles: Floats
     progress: Callable[[float], None] | None = None
     constant_rate: bool = False
+    initial: Floats = field(default_factory=lambda: np.ones(1))
+    """P_m at t = 0, up to the largest size that occurs."""
     work: Counter[str] = field(default_factory=Counter)
     """Steps, rejections and evaluations so far, on every grid tried."""
 
     @cached_property
+    def schedule(self) -> Schedule:
+        return as_schedule(self.R0)
+
+    @cached_property
+    def relaxation(self) -> float:
+        """How long the last leg takes to settle: no mode decays more slowly than e^(−t/R₀)."""
+        return float(self.schedule.R[-1]) * (math.log(1 / self.tol) + 10)
+
+    @cached_property
     def settling_time(self) -> float:
-        """Later times are steady, for no mode decays more slowly than e^(−t/R₀)."""
-        return self.R0 * (math.log(1 / self.tol) + 10)
+        """Later times are steady."""
+        return float(self.schedule.t[-1]) + self.relaxation
 
     @cached_property
     def horizon(self) -> float:
@@ -45,18 +59,22 @@ class Problem:
         return -math.log10(self.tol)
 
     def first_grid(self, order: int) -> Grid:
-        duration = min(self.horizon, self.R0)
+        duration = min(self.horizon, max(R for _, _, R in self.schedule.legs(self.horizon)))
         return first_grid(self.speeds, duration, order, self.tol, self.constant_rate)
 
     def visit_times(self, equations: Equations, step_tol: float) -> Iterator[int]:
         """Advances `equations` through the times, and yields the place of each in `t`."""
-        now = 0.0
+        now, legs = 0.0, self.schedule.legs()
+        _, end, R = next(legs)
         for index in np.argsort(self.t):
             if self.t[index] < self.settling_time:
-                equations.advance(self.t[index] - now, step_tol)
+                while end < self.t[index]:
+                    equations.advance(end - now, R, step_tol)
+                    now, end, R = next(legs)
+                equations.advance(self.t[index] - now, R, step_tol)
             elif now < self.settling_time:
                 for tol in [*ROUGH_TOLS[2 * step_tol < ROUGH_TOLS], step_tol]:
-                    equations.advance(self.settling_time, tol)
+                    equations.advance(self.relaxation, self.schedule.R[-1], tol)
             now = self.t[index]
             yield int(index)
         self.work.update(equations.counters)

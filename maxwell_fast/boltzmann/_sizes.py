@@ -12,7 +12,7 @@ from ._grid import Grid
 from ._problem import Problem
 from ._velocities import resolved
 
-STEP_SHARE = 0.1
+STEP_SHARE, TIGHTEST_STEP_TOL = 0.1, 1e-12
 # P and G are cheap to solve for, so they shape the grid first, with this margin for sharper P_m.
 SURVEY_SHARE = 0.03
 # Only the slow panels step the longest range.
@@ -49,10 +49,15 @@ def size_sums(problem: Problem, sizes: int, expected_range: float) -> SizeSums:
         order, grid_tol = 4 + math.ceil(0.5 * problem.digits), math.sqrt(problem.tol)
     grid, _ = resolved(problem, problem.first_grid(order), SURVEY_SHARE * grid_tol)
 
-    reach, shorter = sizes + sizes // 2 + 16, None
+    step_tol = STEP_SHARE * problem.tol
+    if problem.initial.size > 1:
+        # Near a lattice of sizes, an error off it lasts, and gains cars as the clusters grow.
+        step_tol = max(step_tol * min(16 / expected_range, 1), TIGHTEST_STEP_TOL)
+
+    reach, shorter = 3 * max(sizes, problem.initial.size) // 2 + 16, None
     while True:
         _require_room(problem, grid, sizes, min(reach, expected_range))
-        found, misfits = _on_grid(problem, grid, sizes, reach)
+        found, misfits = _on_grid(problem, grid, sizes, reach, step_tol)
         too_coarse = (misfits.sum() > grid_tol) & (misfits > grid_tol / misfits.size)
         if (finer := grid.cut(too_coarse)) is not grid:
             grid, shorter = finer, None
@@ -69,7 +74,9 @@ def _require_room(problem: Problem, grid: Grid, sizes: int, stepped: float) -> N
     require_memory(8 * sizes * reported + work, ADVICE)
 
 
-def _on_grid(problem: Problem, grid: Grid, sizes: int, reach: int) -> tuple[SizeSums, Floats]:
+def _on_grid(
+    problem: Problem, grid: Grid, sizes: int, reach: int, step_tol: float
+) -> tuple[SizeSums, Floats]:
     """Also gives the cars that each panel's polynomials misplace."""
     centre = float(grid.v[0])
     weights = np.vstack(
@@ -79,12 +86,12 @@ def _on_grid(problem: Problem, grid: Grid, sizes: int, reach: int) -> tuple[Size
             grid.at(problem.v, problem.quantiles),
         ]
     )
-    equations = Sizes(grid.nodes(problem.R0), problem.horizon, problem.progress, reach)
+    equations = Sizes(grid.nodes(), problem.horizon, problem.progress, reach, problem.initial)
     m = np.arange(1.0, sizes + 1)
     sums = np.empty((problem.t.size, len(weights), sizes))
     overflow = np.empty(problem.t.size)
     misfits = np.zeros(len(grid.panels))
-    for index in problem.visit_times(equations, STEP_SHARE * problem.tol):
+    for index in problem.visit_times(equations, step_tol):
         vectors = equations.read(sizes)
         sums[index] = weights @ vectors[:, :sizes]
         overflow[index] = vectors[:, sizes:].sum(axis=0) @ [sizes, 1]

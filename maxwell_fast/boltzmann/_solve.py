@@ -16,8 +16,9 @@ from .._speeds.moments import mean_and_variance
 from .._speeds.quadrature import whole_rule
 from .._support import arguments as check
 from .._support.arguments import Floats
-from .._support.limits import MAX_SIZE
+from .._support.limits import MAX_SIZE, checked_car_density
 from .._support.progress import progress_bar
+from .._support.schedule import Schedule, as_schedule, number_or_schedule
 from ._problem import Problem
 from ._sizes import ADVICE, SizeSums, size_sums
 from ._velocities import solve_velocities, velocity_fields
@@ -32,13 +33,14 @@ FALLBACK_SIZE = 16
 
 
 def solve(
-    R0: float,
+    R0: float | Schedule,
     t: ArrayLike,
     *,
     speeds: Speeds | None = None,
     v: ArrayLike | None = None,
     max_size: int | None = None,
     tol: float = 1e-6,
+    initial: ArrayLike | None = None,
     progress: bool = False,
 ) -> BoltzmannSolution:
     """Solves for c(t), the flux and P_m(t), and at the speeds `v` for P, G, Q_m and P_m(v,t).
@@ -46,7 +48,7 @@ def solve(
     Parameters
     ----------
     R0
-        c₀v₀t₀, where v₀ is the unit of `speeds`; `inf` forbids passing.
+        c₀v₀t₀, where v₀ is the unit of `speeds`; `inf` forbids passing. It may be a `Schedule`.
     t
         A time or a sequence of times, in units of 1/(c₀v₀); `inf` is the steady state.
     speeds
@@ -58,11 +60,17 @@ def solve(
         with an OverflowWarning where clusters are so large that this would take minutes.
     tol
         The share of cars that may be put in the wrong size, and the relative error of c(t).
+    initial
+        Densities of clusters of 1, 2, … cars at t = 0, as in `mf.solve`.
     progress
         Whether a long run shows a progress bar on a terminal.
     """
-    R0, times, tol = check.positive_number("R0", R0), check.axis("t", t), check.tolerance(tol)
-    require_within_limits(R0, times, tol)
+    R0, times, tol = number_or_schedule("R0", R0), check.axis("t", t), check.tolerance(tol)
+    sizes = check.initial_sizes(initial)
+    if not (cars := checked_car_density("initial", sizes)):
+        raise ValueError("initial must hold some cars")
+    schedule = as_schedule(R0).scaled(cars)
+    require_within_limits(schedule, cars * times, tol)
     tol = min(tol, LOOSEST_TOL)
     if max_size is not None and (max_size := check.count("max_size", max_size)) > MAX_SIZE:
         raise ValueError(f"max_size is too large: the limit is {MAX_SIZE:,}. {ADVICE}")
@@ -72,7 +80,11 @@ def solve(
     quantiles, intrinsic = quantile_and_density(speeds, v) if v.size else (v, v)
 
     with progress_bar(progress, "boltzmann") as report:
-        result = solve_problem(Problem(R0, times, speeds, tol, v, quantiles, report), max_size)
+        start = np.trim_zeros(sizes, "b") / cars
+        problem = Problem(schedule, cars * times, speeds, tol, v, quantiles, report, initial=start)
+        result = replace(solve_problem(problem, max_size), R=R0, t=times)
+    if initial is not None:
+        result = _with_cars(result, sizes, cars)
     if result.overflow.max() > tol:
         warnings.warn(
             f"a share {result.overflow.max():.3g} of the cars is in clusters above "
@@ -84,16 +96,17 @@ def solve(
     return _by_speed(result, intrinsic) if v.size else result
 
 
-def require_within_limits(R0: float, times: Floats, tol: float) -> None:
-    if not SMALLEST_R0 <= R0 <= LARGEST_R0 and math.isfinite(R0):
-        raise ValueError(
-            f"R0 must lie in [{SMALLEST_R0:g}, {LARGEST_R0:g}] or be inf, but got {R0:g}"
-        )
-    if math.isinf(R0) and times.max() > LARGEST_R0:
-        raise ValueError(
-            f"t must be at most {LARGEST_R0:g} when R0 is inf: without passing, clusters grow "
-            "for ever"
-        )
+def require_within_limits(schedule: Schedule, times: Floats, tol: float) -> None:
+    for start, end, R0 in schedule.legs(float(times.max())):
+        if not SMALLEST_R0 <= R0 <= LARGEST_R0 and math.isfinite(R0):
+            raise ValueError(
+                f"R0 must lie in [{SMALLEST_R0:g}, {LARGEST_R0:g}] or be inf, but got {R0:g}"
+            )
+        if math.isinf(R0) and end - start > LARGEST_R0:
+            raise ValueError(
+                f"t must be at most {start + LARGEST_R0:g} when R0 is inf: without passing, "
+                "clusters grow for ever"
+            )
     if tol < TIGHTEST_TOL:
         raise ValueError(f"tol must be at least {TIGHTEST_TOL:g} here, but got {tol:g}")
 
@@ -117,7 +130,7 @@ def solve_problem(problem: Problem, max_size: int | None) -> BoltzmannSolution:
     return BoltzmannSolution(R=problem.R0, tol=problem.tol, t=problem.t, stats=stats, **fields)
 
 
-def mean_cluster_speed(R0: float, t: float, speeds: Speeds, tol: float) -> float:
+def mean_cluster_speed(R0: float | Schedule, t: float, speeds: Speeds, tol: float) -> float:
     """⟨v⟩ alone, without the cost of the sizes."""
     problem = Problem(R0, np.array([t]), speeds, min(tol, LOOSEST_TOL), np.empty(0), np.empty(0))
     return float(velocity_fields(problem, *solve_velocities(problem))["mean_cluster_speed"][0])
@@ -130,7 +143,7 @@ def _largest_mean_sizes(amounts: Floats, tol: float) -> Floats:
 
 
 def _solve_sizes(problem: Problem, max_size: int | None, mean_sizes: Floats) -> SizeSums:
-    largest = float(mean_sizes.max())
+    largest = max(float(mean_sizes.max()), problem.initial.size)
     expected_range = 4 * largest + 16
     if max_size is None:
         steady = problem.t >= problem.settling_time
@@ -172,6 +185,14 @@ def _size_fields(sums: SizeSums, tol: float) -> dict[str, Any]:
         "mean_speed": mean,
         "speed_variance": variance,
     }
+
+
+def _with_cars(result: BoltzmannSolution, initial: Floats, cars: float) -> BoltzmannSolution:
+    """Multiplies the densities by that of the cars, in place."""
+    for name in ("cluster_density", "P_m", "cluster_velocity", "car_velocity", "Q_mv", "P_mv"):
+        if (density := getattr(result, name)) is not None:
+            density *= cars
+    return replace(result, initial=initial)
 
 
 def _by_speed(result: BoltzmannSolution, intrinsic: Floats) -> BoltzmannSolution:

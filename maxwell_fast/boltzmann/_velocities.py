@@ -22,7 +22,7 @@ def _on_grid(problem: Problem, grid: Grid, step_tol: float) -> Floats:
     """(nodes, t, 2) clusters and cars."""
     numbers = (grid.v.size + problem.v.size) * problem.t.size + grid.v.size * problem.v.size
     require_memory(32.0 * numbers, "Ask for fewer times or speeds.")
-    equations = Moments(grid.nodes(problem.R0), problem.horizon, None)
+    equations = Moments(grid.nodes(), problem.horizon, None, problem.initial.sum())
     amounts = np.empty((grid.v.size, problem.t.size, 2))
     for index in problem.visit_times(equations, step_tol):
         amounts[:, index] = equations.read().T

@@ -4,9 +4,11 @@ import dataclasses
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, linalg, stats
 
 import maxwell_fast as mf
+
+ZONES = mf.Schedule([0, 3, 5], [5, np.inf, 2])
 
 
 def agrees(result, name, expected, errors=5):
@@ -61,8 +63,50 @@ def test_lone_cars_without_passing_match_their_exact_speeds():
 def test_two_cars_follow_for_their_share_of_each_lap():
     # They are together for R₀ and apart for the 2/Δv that the faster needs to gain a lap.
     together = integrate.quad(lambda d: 2 * (1 - d) * 5 / (5 + 2 / d), 0, 1)[0]
-    result = mf.simulate(5, np.inf, cars=2, seed=4, replicas=200, threads=1)
+    with pytest.warns(UserWarning, match="too short"):
+        result = mf.simulate(5, np.inf, cars=2, seed=4, replicas=200, threads=1)
     assert agrees(result, "cluster_density", 1 - together / 2)
+
+
+def test_a_ring_that_has_run_out_of_cars_is_reported():
+    with pytest.warns(UserWarning, match=r"1,000 cars is too short from t = 1e\+08 on.*cars="):
+        mf.simulate(np.inf, [10, 1e8], cars=1000, seed=0, max_size=1)
+
+
+@pytest.mark.parametrize(
+    ("R", "t", "more", "expected"),
+    [
+        (ZONES, 6, {}, [0.327693754, 0.0790796661]),
+        (ZONES, 6, {"initial": [0, 0, 1 / 3]}, [0.324336246, 0.0698916080]),
+        (mf.Schedule([0], [4]), 5, {"passers": 1}, [0.203992566, 0.0634875052]),
+        (mf.Schedule([0], [4]), 5, {"passers": 3}, [0.269599260, 0.0923308202]),
+        (mf.Schedule([0], [0.6]), 15, {"passers": 1}, [0.553, 0.08526]),
+    ],
+)
+def test_bell_shaped_speeds_come_near_the_maxwell_model(R, t, more, expected):
+    speeds = stats.norm(10, np.sqrt(np.pi) / 2)  # E|v − v′| = 1
+    result = mf.simulate(R, t, cars=10_000, seed=0, speeds=speeds, replicas=4, **more)
+    assert result.P_m[0, :2] == pytest.approx(expected, abs=0.025)
+
+
+@pytest.mark.parametrize("passers", [None, 1, 3])
+def test_platoons_that_never_meet_break_up_at_their_rate(passers):
+    # Six followers leave as in a pure death process, over ∫ dt/R = 3/5 + 1/2.
+    rates = np.minimum(np.arange(7), passers or 6)
+    left = linalg.expm(1.1 * (np.diag(rates[1:], 1) - np.diag(rates)))[:, 6]
+    expected = 1e-9 * (left + (6 - left @ np.arange(7)) * np.eye(7)[0])
+    start = {"initial": [0] * 6 + [1e-9], "speeds": stats.uniform(1, 1e-300)}
+    result = mf.simulate(ZONES, 6, cars=7000, seed=1, passers=passers, replicas=16, **start)
+    assert result.P_m[0] == pytest.approx(expected[: result.m[-1]], abs=2e-11, rel=0.02)
+    assert result.P_m[0] @ result.m == pytest.approx(result.car_density)
+
+
+def test_twice_the_cars_meet_twice_as_soon():
+    dense = mf.simulate(ZONES, [4, np.inf], cars=500, seed=2, initial=[2], v=0.5)
+    plain = mf.simulate(ZONES.scaled(2), [8, np.inf], cars=500, seed=2, v=0.5)
+    assert dense.P_m == pytest.approx(2 * plain.P_m)
+    assert dense.car_velocity == pytest.approx(2 * plain.car_velocity)
+    assert dense.flux == pytest.approx(plain.flux)
 
 
 def test_standard_errors_match_the_scatter_between_seeds():
@@ -129,6 +173,11 @@ def test_one_replica_has_no_standard_errors():
         ({"replicas": 0}, "replicas"),
         ({"replicas": 10**9, "cars": 1}, "GB"),
         ({"window": 2}, "window"),
+        ({"passers": 0}, "passers"),
+        ({"passers": 1, "t": np.inf}, "t must be finite with passers=1"),
+        ({"R0": mf.Schedule([0, 1], [1, np.inf]), "t": np.inf}, "t must be finite"),
+        ({"initial": [0, 0]}, "initial"),
+        ({"initial": [0] * 10 + [1]}, "cars must be at least 11"),
         ({"threads": 0}, "threads"),
         ({"t": 1e15}, "events"),
         ({"cars": 2e9, "t": 0}, "GB"),

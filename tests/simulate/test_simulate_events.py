@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from maxwell_fast import Schedule
 from maxwell_fast._kernels.ballistic.ring import Ring
 
 
@@ -53,6 +54,62 @@ def test_every_cluster_matches_brute_force(cars, R0, seed):
         leaders, sizes = road.clusters(0, cars)
         assert leaders.tolist() == speeds[expected > 0].tolist()
         assert sizes.tolist() == expected[expected > 0].tolist()
+
+
+def brute_force_lines(speeds, gaps, followers, waits, until, schedule, passers):
+    """The same with a list for each cluster, and clocks that run down at the rate 1/R."""
+    length, position = gaps.sum(), np.cumsum(gaps) - gaps
+    lines, clocks = {car: [] for car in range(len(speeds))}, {}
+    waits, now = iter(waits), 0.0
+
+    def wind(leader):
+        wait, able = next(waits), min(passers, len(lines[leader]))
+        clocks[leader] = wait / able if able else np.inf
+
+    def merge(fast, slow):
+        lines[slow] += [fast, *lines.pop(fast)]
+        clocks.pop(fast, None)
+        wind(slow)
+
+    for car in followers:
+        merge(car, car + 1)
+    while now < until:
+        R = float(schedule.at(now))
+        events = [(min([until, *schedule.t[schedule.t > now]]) - now, None, None)]
+        events += [(clock * R, leader, None) for leader, clock in clocks.items()]
+        events += [
+            (((position[b] - position[a]) % length or length) / (speeds[a] - speeds[b]), a, b)
+            for a in lines
+            for b in lines
+            if speeds[a] > speeds[b]
+        ]
+        step, leader, ahead = min(events, key=lambda event: event[0])
+        position, now = (position + step * speeds) % length, now + step
+        clocks = {each: clock - step / R for each, clock in clocks.items()}
+        if ahead is not None:
+            merge(leader, ahead)
+        elif leader is not None:
+            line = lines[leader]
+            freed = line.pop(int(min(passers, len(line)) * np.exp(-next(waits))))
+            lines[freed], position[freed] = [], position[leader]
+            wind(leader)
+    return {speeds[leader]: 1 + len(line) for leader, line in lines.items()}
+
+
+@given(st.integers(1, 16), st.integers(1, 4), st.integers(0, 2**32))
+def test_lines_of_followers_match_brute_force(cars, passers, seed):
+    random = np.random.default_rng(seed)
+    speeds, gaps = random.random(cars), random.exponential(size=cars)
+    followers = np.flatnonzero(random.random(cars - 1) < 0.3)
+    gaps[followers] = 0
+    schedule = Schedule([0, 1, 4, 5, 20], random.choice([0.2, 2, 10, np.inf], 5))
+    waits = random.exponential(size=2000)
+    road = Ring(cars, schedule.t, schedule.R, passers)
+    road.add(speeds, gaps)
+    road.join(followers, waits[: followers.size])
+    assert road.advance(30.0, waits[followers.size :])[1] == 30
+    expected = brute_force_lines(speeds, gaps, followers, waits, 30.0, schedule, passers)
+    assert dict(zip(*road.clusters(0, cars), strict=True)) == expected
 
 
 def test_road_pauses_at_a_collision_until_it_is_given_a_wait():

@@ -2,10 +2,11 @@
 
 Leaders form a ring, and wait in a queue ordered by their cluster's next event. The followers of
 each form a leftist heap ordered by escape time, so that two clusters merge in O(log size).
+Where only the first few may pass, they form a line instead, and the cluster has one clock.
 """
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, exp
 from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport free, malloc
 
@@ -24,9 +25,9 @@ cdef struct Car:
     int32_t ahead
     int32_t behind
     int32_t slot     # in the queue
-    int32_t followers
-    int32_t left
-    int32_t right
+    int32_t followers  # the root of their heap, or the first of their line
+    int32_t left     # in the heap; or for the leader of a line, its last car
+    int32_t right    # in the heap; or the next car of a line
     int32_t rank     # length of the shortest way down the heap of followers
 
 cdef struct Event:
@@ -35,6 +36,8 @@ cdef struct Event:
 
 BYTES_PER_CAR = sizeof(Car) + sizeof(Event)
 MAX_CARS = 2**31 - 1
+
+cdef double LONGEST_WAIT = 1000  # in passing times
 
 
 cdef inline int32_t rank(Car* car, int32_t root) noexcept nogil:
@@ -59,17 +62,29 @@ cdef int32_t meld(Car* car, int32_t first, int32_t second) noexcept nogil:
 
 @cython.final
 cdef class Ring:
-    """A road that is filled with `add`, from the back to the front, and then advanced."""
+    """A road that is filled with `add`, from the back to the front, and then advanced.
+
+    The mean time to pass is `R[k]` from the time `starts[k]` on. Only a cluster's first `passers`
+    followers may pass, or with 0 all of them. A *wait* is a time in units of R, which the caller
+    draws from the standard exponential distribution.
+    """
 
     cdef Car* car
     cdef Event* queue
     cdef Py_ssize_t cars, placed, queued
     cdef readonly int64_t events
+    cdef Py_ssize_t passers, leg, legs
+    # `waited[k]` is ∫ dt/R up to `starts[k]`, with each leg cut short so that none swamps the sum.
+    cdef double[::1] starts, R, waited
 
-    def __cinit__(self, Py_ssize_t cars):
+    def __cinit__(self, Py_ssize_t cars, starts=(0.0,), R=(1.0,), passers=0):
         if not 1 <= cars <= MAX_CARS:
             raise ValueError(f"cars must lie in [1, {MAX_CARS}], but got {cars}")
-        self.cars = cars
+        self.cars, self.passers, self.legs = cars, min(passers, cars), len(R)
+        self.starts, self.R = np.array([starts, R], dtype=float)
+        with np.errstate(over="ignore"):
+            by_leg = np.minimum(np.diff(starts) / R[: self.legs - 1], LONGEST_WAIT)
+        self.waited = np.append(0.0, by_leg.cumsum())
         self.car = <Car*> malloc(cars * sizeof(Car))
         self.queue = <Event*> malloc(cars * sizeof(Event))
         if self.car == NULL or self.queue == NULL:
@@ -90,7 +105,7 @@ cdef class Ring:
                 self.car[new] = Car(
                     speed=speeds[k], gap=gaps[k], since=0, escape=INFINITY, size=1,
                     ahead=(new + 1) % self.cars, behind=(new + self.cars - 1) % self.cars,
-                    slot=NONE, followers=NONE, left=NONE, right=NONE, rank=0,
+                    slot=NONE, followers=NONE, left=new, right=NONE, rank=0,
                 )
                 self.placed += 1
                 if new > 0:
@@ -98,13 +113,25 @@ cdef class Ring:
                 if self.placed == self.cars:
                     self.schedule(new)
 
-    def advance(self, double until, const double[::1] waits):
-        """Runs to the time `until`, or to the first collision that finds no wait left.
+    def join(self, const int64_t[::1] followers, const double[::1] waits):
+        """At t = 0, makes each of these leaders join the cluster ahead, whatever its speed."""
+        cdef Py_ssize_t k
+        if self.placed < self.cars or waits.shape[0] != followers.shape[0]:
+            raise ValueError("the road must be full, with one wait for each follower")
+        for k in range(followers.shape[0]):
+            if not (0 <= followers[k] < self.cars - 1 and self.car[followers[k]].size):
+                raise ValueError("only a leader other than the front car can join another")
+            self.collide(followers[k], 0, waits[k])
 
-        Each collision takes the next of `waits` as the time that the caught leader will follow.
+    def advance(self, double until, const double[::1] waits):
+        """Runs to the time `until`, or to the first event that finds too few waits left.
+
+        Each collision takes the next of `waits`. An escape from a line takes two: one chooses
+        the car, and one sets the cluster's clock.
         Returns the number taken and the time reached.
         """
-        cdef Py_ssize_t taken = 0
+        cdef Py_ssize_t needed, taken = 0
+        cdef bint escapes
         cdef double reached = until
         cdef Event event
         if self.placed < self.cars:
@@ -112,14 +139,18 @@ cdef class Ring:
         with nogil:
             while self.queued and self.queue[0].time <= until:
                 event = self.queue[0]
-                if event.time == self.car[event.leader].escape:
-                    self.release(event.leader, event.time)
-                elif taken < waits.shape[0]:
-                    self.collide(event.leader, event.time, waits[taken])
-                    taken += 1
-                else:
+                escapes = event.time == self.car[event.leader].escape
+                needed = (2 if self.passers else 0) if escapes else 1
+                if taken + needed > waits.shape[0]:
                     reached = event.time
                     break
+                if not escapes:
+                    self.collide(event.leader, event.time, waits[taken])
+                elif self.passers:
+                    self.leave_line(event.leader, event.time, waits[taken], waits[taken + 1])
+                else:
+                    self.leave_heap(event.leader, event.time)
+                taken += needed
                 self.events += 1
         return taken, reached
 
@@ -146,22 +177,75 @@ cdef class Ring:
         self.link(behind, slow, self.gap_at(behind, now), now)
         car[slow].size += car[fast].size
         car[fast].size = 0
-        car[fast].escape = now + wait
-        car[fast].left = car[fast].right = NONE
-        car[fast].rank = 1
-        self.lead(slow, meld(car, car[slow].followers, meld(car, car[fast].followers, fast)))
+        if self.passers:
+            car[fast].right = car[fast].followers
+            self.after(slow, car[slow].left)[0] = fast
+            car[slow].left = car[fast].left
+            self.wind_clock(slow, now, wait)
+        else:
+            car[fast].escape = self.end_of_wait(now, wait)
+            car[fast].left = car[fast].right = NONE
+            car[fast].rank = 1
+            self.lead(slow, meld(car, car[slow].followers, meld(car, car[fast].followers, fast)))
         self.schedule(slow)
         self.schedule(behind)
 
-    cdef void release(self, int32_t leader, double now) noexcept nogil:
+    cdef inline double end_of_wait(self, double now, double wait) noexcept nogil:
+        """The time at which ∫ dt/R from `now` reaches `wait`. `now` never goes back."""
+        while self.leg + 1 < self.legs and self.starts[self.leg + 1] <= now:
+            self.leg += 1
+        cdef Py_ssize_t middle, low = self.leg + 1, high = self.legs
+        cdef double end = now + wait * self.R[self.leg]
+        if low == high or end < self.starts[low]:
+            return end
+        wait += self.waited[low] - (self.starts[low] - now) / self.R[self.leg]
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if self.waited[middle] < wait else (low, middle)
+        return self.starts[low] + max(wait - self.waited[low], 1e-300) * self.R[low]
+
+    cdef void leave_heap(self, int32_t leader, double now) noexcept nogil:
         cdef Car* car = self.car
         cdef int32_t freed = car[leader].followers
         self.lead(leader, meld(car, car[freed].left, car[freed].right))
-        self.lead(freed, NONE)
         car[leader].size -= 1
+        self.release(leader, freed, now)
+
+    cdef void leave_line(self, int32_t leader, double now, double draw, double wait) noexcept nogil:
+        cdef Car* car = self.car
+        cdef Py_ssize_t able = min(self.passers, car[leader].size - 1)
+        cdef int32_t before = leader
+        for _ in range(min(<Py_ssize_t>(able * exp(-draw)), able - 1)):
+            before = self.after(leader, before)[0]
+        cdef int32_t freed = self.after(leader, before)[0]
+        self.after(leader, before)[0] = car[freed].right
+        if car[leader].left == freed:
+            car[leader].left = before
+        car[freed].left = freed
+        car[leader].size -= 1
+        self.wind_clock(leader, now, wait)
+        self.release(leader, freed, now)
+
+    cdef inline int32_t* after(self, int32_t leader, int32_t member) noexcept nogil:
+        """Where the car after `member` is kept, in the line of `leader`."""
+        return &self.car[leader].followers if member == leader else &self.car[member].right
+
+    cdef inline void wind_clock(self, int32_t leader, double now, double wait) noexcept nogil:
+        cdef Py_ssize_t able = min(self.passers, self.car[leader].size - 1)
+        self.car[leader].escape = self.end_of_wait(now, wait / able) if able else INFINITY
+
+    cdef inline void release(self, int32_t leader, int32_t freed, double now) noexcept nogil:
+        cdef Car* car = self.car
+        cdef int32_t behind = car[leader].behind
+        self.lead(freed, NONE)
         car[freed].size = 1
-        self.link(freed, car[leader].ahead, self.gap_at(leader, now), now)
-        self.link(leader, freed, 0, now)
+        if car[freed].speed >= car[leader].speed:
+            self.link(freed, car[leader].ahead, self.gap_at(leader, now), now)
+            self.link(leader, freed, 0, now)
+        else:  # a car that started in a platoon too fast for it drops back
+            self.link(behind, freed, self.gap_at(behind, now), now)
+            self.link(freed, leader, 0, now)
+            self.schedule(behind)
         self.schedule(leader)
         self.schedule(freed)
 

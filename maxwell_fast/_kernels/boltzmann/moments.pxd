@@ -18,7 +18,7 @@ cdef class Equations:
     cdef OwnedSystem owned
     cdef SpeedNodes nodes
     cdef Buffer state
-    cdef double step_tol, step, span
+    cdef double step_tol, step, span, collision_rate
     cdef Integrator integrator
     cdef Monitor monitor
 

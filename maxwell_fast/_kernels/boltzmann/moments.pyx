@@ -28,7 +28,7 @@ cdef class Equations:
     def __init__(self, SpeedNodes nodes not None, double horizon, progress):
         """`progress`, unless None, is told now and then what share of `horizon` has passed."""
         self.nodes = nodes
-        self.step = 0.1 / (nodes.passing + np.dot(nodes.drivers, nodes.chasing) + 1e-100)
+        self.collision_rate = np.dot(nodes.drivers, nodes.chasing)
         self.owned.owner = <void *>self
         self.monitor = Monitor(progress)
         self.monitor.share_of_job = &self.integrator.share_done
@@ -48,8 +48,11 @@ cdef class Equations:
         self.owned.system.length = length
         return OK
 
-    def advance(self, double span, double step_tol):
+    def advance(self, double span, double R, double step_tol):
         cdef int status
+        if not self.step or 1 / R != self.nodes.passing:
+            self.nodes.passing = 1 / R
+            self.step = 0.1 / (1 / R + self.collision_rate + 1e-100)
         self.span, self.step_tol = span, step_tol
         with nogil:
             status = mf_run_jobs(&self.monitor.watch, advance_job, <void *>self, 1, 1)
@@ -64,14 +67,15 @@ cdef class Equations:
 cdef class Moments(Equations):
     """The state is x, then g, then zeros."""
 
-    def __init__(self, SpeedNodes nodes, double horizon, progress):
+    def __init__(self, SpeedNodes nodes, double horizon, progress, double first_density):
         super().__init__(nodes, horizon, progress)
         self.owned.system = System(NULL, 0, rates, prepare, factor, solve, error, review)
         if self.clear((2 * nodes.count + 7) // 8 * 8):
             raise MemoryError
         cdef Py_ssize_t i
         for i in range(nodes.count):
-            self.state.data[i] = self.state.data[nodes.count + i] = nodes.drivers[i]
+            self.state.data[i] = first_density * nodes.drivers[i]
+            self.state.data[nodes.count + i] = nodes.drivers[i]
 
     def read(self):
         """The clusters and the cars at each node."""

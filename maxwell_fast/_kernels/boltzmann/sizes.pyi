@@ -13,6 +13,7 @@ class Sizes(Equations):
         horizon: float,
         progress: Callable[[float], None] | None,
         most_sizes: int,
+        initial: Floats,
     ) -> None: ...
     @property
     def longest_range(self) -> int: ...

@@ -59,6 +59,7 @@ cdef class Sizes(Equations):
     cdef const mf_size_ops *ops
     cdef Node *node
     cdef Py_ssize_t most_sizes
+    cdef bint from_lone_cars
     cdef mf_plan plan
     # Shaped like the state: each K_i, and for W those at the start of a step and their effect.
     cdef Buffer partners, first_partners, first_collisions, sweeps
@@ -66,19 +67,27 @@ cdef class Sizes(Equations):
     cdef double[::1] x_change, g_change
     cdef Py_ssize_t[::1] ranges
 
-    def __init__(self, SpeedNodes nodes, double horizon, progress, Py_ssize_t most_sizes):
+    def __init__(
+        self,
+        SpeedNodes nodes,
+        double horizon,
+        progress,
+        Py_ssize_t most_sizes,
+        const double[::1] initial,
+    ):
         super().__init__(nodes, horizon, progress)
         self.owned.system = System(NULL, 0, rates, prepare, factor, solve, error, review)
         self.ops = self.integrator.simd.single
-        self.most_sizes = most_sizes
+        self.most_sizes, self.from_lone_cars = most_sizes, initial.shape[0] == 1
         self.x_change, self.g_change = np.zeros((2, nodes.count))
-        self.ranges = np.full(nodes.panels, range_for(1), dtype=np.intp)
+        self.ranges = np.full(nodes.panels, range_for(initial.shape[0]), dtype=np.intp)
         self.node = <Node *>calloc(nodes.count, sizeof(Node))
         if self.node == NULL or self.lay_out():
             raise MemoryError
-        cdef Py_ssize_t i
+        cdef Py_ssize_t i, m
         for i in range(nodes.count):
-            self.state.data[self.node[i].offset] = nodes.drivers[i]
+            for m in range(initial.shape[0]):
+                self.state.data[self.node[i].offset + m] = nodes.drivers[i] * initial[m]
 
     def __dealloc__(self):
         free(self.node)
@@ -281,16 +290,23 @@ cdef class Sizes(Equations):
             return INFINITY
         return max(cars, CLUSTER_WEIGHT * clusters / abs(all_clusters)) / self.step_tol
 
+    cdef double misplaced(self, double *x, Py_ssize_t sizes) noexcept nogil:
+        """The cars that x's overflow bin may have in the wrong size."""
+        cdef double cars
+        if not self.from_lone_cars:  # the tail may have any shape
+            return abs(sizes * x[sizes] + x[sizes + 1])
+        self.ops.tail_error(x, sizes, &cars)
+        return cars
+
     cdef int review(self, double *proposed) noexcept nogil:
         """Lengthens the range of each panel whose tails are no longer geometric enough."""
-        cdef double misplaced, in_panel
+        cdef double in_panel
         cdef Py_ssize_t p, i, wanted = 0
         cdef bint changed = False
         for p in reversed(range(self.nodes.panels)):
             in_panel = 0
             for i in range(self.nodes.starts[p], self.nodes.starts[p + 1]):
-                self.ops.tail_error(proposed + self.node[i].offset, self.node[i].sizes, &misplaced)
-                in_panel += misplaced
+                in_panel += self.misplaced(proposed + self.node[i].offset, self.node[i].sizes)
             if in_panel > self.step_tol:
                 wanted = max(wanted, min(range_for(self.ranges[p] + 1), self.most_sizes))
             if wanted > self.ranges[p]:

@@ -16,7 +16,7 @@ cdef class SpeedNodes:
     cdef const double[::1] chasing, chased
     cdef const double[:, ::1] within, transposed
     cdef const double[::1] drivers
-    cdef double passing
+    cdef double passing  # 1/R, which the equations set
 
     # Set by `bind`: the clusters x and cars g at each node, and the sums that they give.
     cdef double[::1] x, g, catching, absorbing

@@ -13,5 +13,4 @@ class SpeedNodes:
         chasing: Floats,
         chased: Floats,
         within: Floats,
-        R: float,
     ) -> None: ...

@@ -50,11 +50,10 @@ cdef void solve_block(const BlockRow *a, Py_ssize_t n, double *y) noexcept nogil
 cdef class SpeedNodes:
     """The arguments are the fields of the same names; the caller has checked their shapes."""
 
-    def __init__(self, starts, drivers, chasing, chased, within, double R):
+    def __init__(self, starts, drivers, chasing, chased, within):
         self.starts, self.drivers = starts, drivers
         self.chasing, self.chased, self.within = chasing, chased, within
         self.count, self.panels = len(drivers), len(starts) - 1
-        self.passing = 1 / R
         self.x, self.g, self.catching, self.absorbing = np.zeros((4, self.count))
         self.x0, self.g0, self.catching0, self.absorbing0 = np.zeros((4, self.count))
         self.catching_change, self.absorbing_change = np.zeros((2, self.count))
