@@ -7,10 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.arguments import Floats
+from .random_variable import RandomVariable, is_random_variable
 
 
 class Speeds(Protocol):
-    """What the package asks of a distribution; a frozen `scipy.stats` one qualifies."""
+    """What the package asks of a distribution; a frozen `scipy.stats` one qualifies.
+
+    SciPy's newer kind, such as `stats.Normal(mu=1, sigma=0.1)`, is taken too.
+    """
 
     def cdf(self, v: Any, /) -> Any: ...
     def pdf(self, v: Any, /) -> Any: ...
@@ -34,17 +38,30 @@ class UniformSpeeds:
         return np.array(u, dtype=float)
 
 
+def adapted(speeds: Any) -> Any:
+    """`speeds` under the names that the package uses, and safe to pickle."""
+    return (
+        RandomVariable(speeds)
+        if not hasattr(speeds, "ppf") and is_random_variable(speeds)
+        else speeds
+    )
+
+
 def distribution(speeds: Speeds | None) -> Speeds:
     """`speeds` once checked, or the default."""
     if speeds is None:
         return UniformSpeeds()
+    speeds = adapted(speeds)
     missing = [name for name in ("cdf", "pdf", "ppf") if not callable(getattr(speeds, name, None))]
     if missing:
         raise TypeError(
             "speeds must be a distribution with cdf, pdf and ppf, such as a frozen scipy.stats "
             f"one; {type(speeds).__name__} has no {', '.join(missing)}"
         )
-    if not np.isfinite(speeds.ppf(np.array([0.5]))).all():
+    median = speeds.ppf(np.array([0.5]))
+    if np.size(median) != 1:
+        raise ValueError("speeds must be one distribution, but its parameters are arrays")
+    if not np.isfinite(median).all():
         raise ValueError("speeds has no finite median; check its parameters")
     return speeds
 

@@ -1,0 +1,79 @@
+"""SciPy's newer distributions work wherever speeds are taken."""
+
+import copy
+import pickle
+from concurrent.futures import Future
+from math import inf
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import maxwell_fast as mf
+from maxwell_fast._speeds import distribution
+
+pytestmark = pytest.mark.skipif(not hasattr(stats, "Normal"), reason="needs SciPy 1.15")
+
+USES = {
+    "solve": lambda speeds: mf.solve(5, 1, speeds=speeds, v=1.05).P_mv,
+    "reference": lambda speeds: mf.reference.solve(1, 1, speeds=speeds, v=1.05).P_mv,
+    "stepper": lambda speeds: pickle.loads(pickle.dumps(mf.Stepper(5, speeds=speeds))).flux,
+    "exact": lambda speeds: mf.exact.g([1.05, 1.9], 5, 1, speeds),
+    "flux": lambda speeds: mf.exact.flux([5, inf], inf, speeds),
+    "boltzmann": lambda speeds: mf.boltzmann.solve(5, 1, speeds=speeds, tol=1e-3).flux,
+    "simulate": lambda speeds: mf.simulate(5, 1, speeds=speeds, cars=200, seed=0, v=1).P_mv,
+    "moments": lambda speeds: mf.hydrodynamics(mf.solve(1, 1, tol=1e-3), speeds).mean_speed[:, 0],
+}
+
+
+def normal():
+    return stats.Normal(mu=1, sigma=0.1)
+
+
+def mixture():
+    return stats.Mixture([normal(), stats.Normal(mu=2, sigma=0.2)], weights=[0.3, 0.7])
+
+
+@pytest.mark.parametrize("use", USES.values(), ids=USES)
+def test_a_normal_gives_what_the_frozen_one_does(use):
+    assert use(normal()) == pytest.approx(use(stats.norm(1, 0.1)), rel=1e-8, abs=0)
+
+
+def test_a_mixture_has_its_own_mean_and_ends():
+    found = mf.simulate(5, 0, speeds=mixture(), cars=2000, seed=0, replicas=1)
+    assert found.flux == pytest.approx(1.7, abs=0.05)
+    assert distribution(mixture()).ppf([0, 1]).tolist() == [-inf, inf]
+    assert mf.solve(5, 1, speeds=mixture(), v=1.5).quantile == mixture().cdf(1.5)
+
+
+@pytest.mark.slow
+def test_the_flux_of_a_mixture_starts_at_its_mean():
+    assert mf.exact.flux(5, 0, mixture()) == pytest.approx(1.7, rel=1e-10)
+
+
+@pytest.mark.parametrize("make", [normal, mixture, lambda: stats.truncate(normal(), 0.9, 1.3)])
+def test_copies_keep_the_parameters(make):
+    speeds = distribution(make())
+    for again in pickle.loads(pickle.dumps(speeds)), copy.deepcopy(speeds), copy.copy(speeds):
+        assert again.ppf(0.3) == make().icdf(0.3)
+
+
+def test_a_sweep_sends_the_parameters_to_its_workers(tmp_path):
+    class Distant:
+        def submit(self, solver, **arguments):
+            future = Future()
+            future.set_result(solver(**pickle.loads(pickle.dumps(arguments))))
+            return future
+
+    (found,) = mf.sweep({"speeds": [normal()]}, R=1, t=1, v=1, executor=Distant(), folder=tmp_path)
+    assert found.solution.quantile == 0.5
+
+
+def test_what_is_not_one_continuous_distribution_is_refused():
+    with pytest.raises(ValueError, match="speeds must be one distribution"):
+        distribution(stats.Normal(mu=np.array([1, 2]), sigma=1))
+    with pytest.raises(TypeError, match="speeds must be a distribution"):
+        distribution(stats.Normal)
+    if hasattr(stats, "Binomial"):
+        with pytest.raises(TypeError, match="continuous"):
+            distribution(stats.Binomial(n=5, p=0.3))
