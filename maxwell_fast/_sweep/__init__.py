@@ -8,16 +8,18 @@ from concurrent.futures import CancelledError, Future
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._simulate import simulate
 from .._solution import Solution
 from .._solution.load import load
 from .._solve import solve
+from .._speeds import adapted
 from .._support.arguments import count, thread_count
 from .._support.files import FilePath, as_path, require_writable
 from .._support.progress import progress_bar
 from ..boltzmann import solve as solve_boltzmann
+from .batches import Batch, batch_size
 from .cases import Case, Grid, expand, file_name
 from .local_threads import LocalThreads
 
@@ -78,16 +80,15 @@ def sweep(
     """
     if not isinstance(model, str) or model not in _SOLVERS:
         raise ValueError(f"model must be one of {', '.join(_SOLVERS)}, not {model!r:.60}")
-    solver = _SOLVERS[model]
     outcomes = [Outcome(case) for case in expand(cases)]
-    signature = inspect.signature(solver)
+    signature = inspect.signature(_SOLVERS[model])
     arguments = [_complete(signature, outcome.case, common) for outcome in outcomes]
 
     with _open(executor, workers) as pool, progress_bar(progress, "sweeping") as show:
-        run = _Run(model, _prepared(folder), len(outcomes), show)
+        run = _Run(model, pool, _prepared(folder), len(outcomes), show)
         try:
             for outcome, keywords in zip(outcomes, arguments, strict=True):
-                run.start(outcome, pool, solver, keywords)
+                run.start(outcome, keywords)
                 run.collect(wait=False)
             run.collect(wait=True)
         finally:
@@ -142,44 +143,59 @@ def _prepared(folder: FilePath | None) -> Path | None:
     return path
 
 
+class _Job(NamedTuple):
+    outcome: Outcome
+    arguments: Case
+    path: Path | None
+
+
 class _Run:
     """The cases under way. Only this process touches the folder, so workers need not share it."""
 
     def __init__(
-        self, model: str, folder: Path | None, total: int, show: Callable[[float], None] | None
+        self,
+        model: str,
+        pool: Any,
+        folder: Path | None,
+        total: int,
+        show: Callable[[float], None] | None,
     ) -> None:
-        self.model, self.folder, self.total, self.show = model, folder, total, show
-        self.started = 0
-        self.pending: dict[Future[Solution], tuple[Outcome, Path | None]] = {}
-        self.finished: queue.SimpleQueue[Future[Solution]] = queue.SimpleQueue()
+        self.model, self.pool, self.folder, self.total, self.show = model, pool, folder, total, show
+        self.batch_size = 1 if isinstance(pool, LocalThreads) else batch_size(total)
+        self.ended = 0
+        self.waiting: list[_Job] = []
+        self.pending: dict[Future[Any], list[_Job]] = {}
+        self.finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
         self.unsaved: list[OSError] = []
 
-    def start(
-        self, outcome: Outcome, pool: Any, solver: Callable[..., Solution], arguments: Case
-    ) -> None:
-        self.started += 1
+    def start(self, outcome: Outcome, arguments: Case) -> None:
         try:
+            arguments["speeds"] = adapted(arguments["speeds"])
             path = self.folder and self.folder / file_name(self.model, arguments)
             if path:
                 # A file that is absent or damaged is made again.
                 with suppress(OSError, ValueError):
                     outcome.solution, outcome.file, outcome.resumed = load(path), path, True
+                    self.ended += 1
                     return
                 require_writable(path)
-            future = pool.submit(solver, **arguments)
         except Exception as error:
-            outcome.error = error
+            self._end(_Job(outcome, arguments, None), error)
         else:
-            self.pending[future] = outcome, path
-            future.add_done_callback(self.finished.put)
+            self.waiting.append(_Job(outcome, arguments, path))
+            if len(self.waiting) == self.batch_size:
+                self._submit(self.waiting, self.batch_size)
+                self.waiting = []
 
     def collect(self, *, wait: bool) -> None:
+        if wait:
+            self._submit(self.waiting, self.batch_size)
         while self.pending and (wait or not self.finished.empty()):
             # Waking now and then lets Ctrl-C through even if the signal went to another thread.
             with suppress(queue.Empty):
-                self._keep(self.finished.get(timeout=0.2))
+                self._submit(*self._keep(self.finished.get(timeout=0.2)))
             if self.show:
-                self.show((self.started - len(self.pending)) / self.total)
+                self.show(self.ended / self.total)
 
     def abandon(self) -> None:
         """After an interruption: saves what has finished, and cancels the rest."""
@@ -189,15 +205,49 @@ class _Run:
         for future in done:
             self._keep(future)
 
-    def _keep(self, future: Future[Solution]) -> None:
-        outcome, path = self.pending[future]
-        outcome.error = CancelledError() if future.cancelled() else future.exception()
-        if outcome.error is None:
-            outcome.solution = future.result()
-            if path:
-                try:
-                    outcome.solution.save(path)
-                    outcome.file = path
-                except OSError as error:
-                    self.unsaved.append(error)
+    def _submit(self, jobs: list[_Job], size: int) -> None:
+        solver = _SOLVERS[self.model]
+        for start in range(0, len(jobs), size):
+            batch = jobs[start : start + size]
+            try:
+                if len(batch) == 1:
+                    future = self.pool.submit(solver, **batch[0].arguments)
+                else:
+                    future = self.pool.submit(Batch(solver, [job.arguments for job in batch]))
+            except Exception as error:
+                if len(batch) == 1:
+                    self._end(batch[0], error)
+                else:
+                    self._submit(batch, 1)
+            else:
+                self.pending[future] = batch
+                future.add_done_callback(self.finished.put)
+
+    def _keep(self, future: Future[Any]) -> tuple[list[_Job], int]:
+        """Returns the jobs that are still to do, and how many of them should go together."""
+        jobs = self.pending[future]
+        results: list[Any]
+        if future.cancelled():
+            results = [CancelledError()] * len(jobs)
+        elif len(jobs) == 1:
+            results = [future.exception() or future.result()]
+        else:
+            # One case, such as one that does not pickle, may have sunk the batch.
+            results = [] if future.exception() else future.result()
+        for job, result in zip(jobs, results, strict=False):
+            self._end(job, result)
         del self.pending[future]
+        return jobs[len(results) :], max(len(results), 1)
+
+    def _end(self, job: _Job, result: Solution | BaseException) -> None:
+        self.ended += 1
+        if isinstance(result, BaseException):
+            job.outcome.error = result
+            return
+        job.outcome.solution = result
+        if job.path:
+            try:
+                result.save(job.path)
+                job.outcome.file = job.path
+            except OSError as error:
+                self.unsaved.append(error)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._speeds import distribution
+from .._support.schedule import Schedule
 
 Case = dict[str, Any]
 Grid = Mapping[str, Iterable[Any]] | Iterable[Mapping[str, Any]]
@@ -64,6 +65,8 @@ def file_name(model: str, arguments: Case) -> str:
 
 def _mark(name: str, value: Any) -> str:
     """The same text for 10, 10.0 and [10]."""
+    if isinstance(value, Schedule):
+        return f"{_mark(name, value.R)} from {_mark(name, value.t)}"
     if isinstance(value, numbers.Integral) and abs(int(value)) > 2**53:
         return str(value)
     array = np.atleast_1d(value)
