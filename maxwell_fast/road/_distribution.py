@@ -8,8 +8,14 @@ from numpy.typing import ArrayLike, NDArray
 from .._support.arguments import Floats
 
 _MOST_SPEEDS = 400
+_MOST_STEPS = 60
 _WIDEST_ROUNDING = 0.05
 """How far to either side a speed is spread at most, as a share of the median."""
+
+
+def faster_cars(u: Floats, R: Floats) -> Floats:
+    """The share of cars that move faster than the driver at quantile u, in the steady state."""
+    return (1 - u) / np.sqrt(1 + 2 * R * u)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,11 +63,23 @@ class MeasuredSpeeds:
         below = self._cumulative()[1:-1]
         return float(2 * (below * (1 - below)) @ np.diff(self.speed))
 
-    def intrinsic(self, R: float) -> "MeasuredSpeeds":
-        """The speeds that drivers want, if these are the speeds of a steady state at `R`."""
-        # The share of cars above quantile u is g = (1 − u)/√(1 + 2Ru); this is its inverse.
-        g = 1 - self._cumulative()
-        u = (1 - g**2) / (1 + R * g**2 + g * np.sqrt(1 + 2 * R + (R * g) ** 2))
+    def intrinsic(self, R: ArrayLike, weights: ArrayLike | None = None) -> "MeasuredSpeeds":
+        """The speeds that drivers want, if these are the speeds of a steady state at `R`.
+
+        With several R, these are the speeds of a mixture of steady states in the given `weights`.
+        """
+        each = np.atleast_1d(np.asarray(R, dtype=float))[:, None]
+        share = np.ones(each.size) if weights is None else np.asarray(weights, dtype=float)
+        share, g, top = share / share.sum(), 1 - self._cumulative(), each.max()
+        # The inverse of faster_cars at the largest R lies below the root. The mixture is convex,
+        # so Newton's steps rise to the root from there.
+        u = (1 - g**2) / (1 + top * g**2 + g * np.sqrt(1 + 2 * top + (top * g) ** 2))
+        for _ in range(_MOST_STEPS):
+            slope = share @ ((1 + each * (1 + u)) / (1 + 2 * each * u) ** 1.5)
+            miss = share @ faster_cars(u, each) - g
+            if np.abs(miss).max() < 1e-12:
+                break
+            u = u + miss / slope
         return MeasuredSpeeds(self.speed, np.diff(u), self.lower, self.upper)
 
     def __repr__(self) -> str:

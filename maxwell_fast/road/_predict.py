@@ -1,11 +1,13 @@
 """What the model expects on a road, in physical units."""
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import optimize
 
 from .. import exact
 from .._solution import Solution
@@ -18,7 +20,8 @@ from ._fit import LaneFit
 from ._origin import Topic
 from ._prediction_plot import draw_prediction
 from ._sample import speed_sample, warn_of_skipped
-from ._summaries import prediction_summary
+from ._steady import steady_state
+from ._summaries import prediction_summary, record_of
 from ._traffic import Traffic, lane_named, require_traffic
 from ._units import HOUR, KMH_PER
 
@@ -28,6 +31,8 @@ if TYPE_CHECKING:
 _PERCENTILES = np.array([5, 15, 50, 85, 95])
 _RELAXATION_TIMES = np.array([0.25, 0.5, 1, 2, 4])
 _SECONDS_WITHOUT_PASSING = np.array([30.0, 60, 120, 300, 600])
+_FAR_BEYOND = 1.5
+"""A flow this many times that of the busiest fitted hour earns a note."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -47,7 +52,7 @@ class Prediction:
     passing_time: float
     R: float
     follower_share: float
-    """At the steady state; without passing, the limit 1."""
+    """In a snapshot of the road at the steady state; without passing, the limit 1."""
     relaxation_time: float
     time_unit: float
     """The seconds in one unit of the model's time."""
@@ -61,6 +66,10 @@ class Prediction:
     """(t,) the mean speed of the cars on the road."""
     skipped_rows: int
     notes: tuple[str, ...]
+    counted_follower_share: float = math.nan
+    """The same share at a counter, which meets the fast, short platoons more often."""
+    doubts: tuple[str, ...] = ()
+    """Those of the notes that say where the model does not apply."""
 
     @property
     def flow(self) -> Floats:
@@ -95,7 +104,7 @@ class Prediction:
     def to_dict(self) -> dict[str, Any]:
         arrays = ("speeds", "solution", "t", "travel_speed")
         states = [self._state(index) for index in range(self.t.size)]
-        return {name: value for name, value in vars(self).items() if name not in arrays} | {
+        return {name: value for name, value in record_of(self).items() if name not in arrays} | {
             "free_speed": self.speeds.mean(),
             "speed_difference": self.speeds.mean_difference(),
             "over_time": [state for state in states if math.isfinite(state["t"])],
@@ -141,6 +150,7 @@ def _from_fit(fitted: LaneFit, sample: str, lane: str | int | None) -> dict[str,
         raise ValueError("sample and lane do not apply to a fitted lane, which is a spot sample")
     if fitted.intrinsic_speeds is None:
         raise ValueError(f"lane {fitted.lane} has no speeds; give {setting('speed_column')}")
+    pooled = ("the lane was fitted with all hours pooled, which biases it; fit it again",)
     return {
         "file": None,
         "columns": {},
@@ -150,7 +160,8 @@ def _from_fit(fitted: LaneFit, sample: str, lane: str | int | None) -> dict[str,
         "sample": "intrinsic",
         "speeds": fitted.intrinsic_speeds,
         "skipped_rows": 0,
-        "notes": fitted.notes,
+        "notes": fitted.notes + (pooled if fitted.hourly is None else ()),
+        "doubts": fitted.doubts,
     }
 
 
@@ -159,12 +170,64 @@ def _given_or_fitted(name: str, given: float | None, source: Traffic | LaneFit) 
     if given is not None:
         return positive_number(name, given, finite=name == "density")
     if isinstance(source, Traffic):
-        raise ValueError(f"give {setting(name)}; only a fitted lane brings its own")
+        options = setting(name) + (f" or {setting('flow')}" if name == "density" else "")
+        raise ValueError(f"give {options}; only a fitted lane brings its own")
     if not getattr(source, name) > 0:
         raise ValueError(
             f"give {setting(name)}: the fit of lane {source.lane} could not estimate it"
         )
     return float(getattr(source, name))
+
+
+def _density_and_passing_time(
+    source: Traffic | LaneFit,
+    speeds: MeasuredSpeeds,
+    density: float | None,
+    flow: float | None,
+    passing_time: float | None,
+) -> tuple[float, float]:
+    """What was given or fitted, or else what the steady flow implies."""
+    if flow is not None and density is not None:
+        raise ValueError(f"give {setting('density')} or {setting('flow')}, not both")
+    if flow is None:
+        density = _given_or_fitted("density", density, source)
+    curve = source.curve if isinstance(source, LaneFit) and passing_time is None else None
+    typical = _given_or_fitted("passing_time", passing_time, source)
+    assert source.units is not None
+    kmh = KMH_PER[source.units]
+
+    def time_at(flow: float) -> float:
+        return typical * float(curve.growth(flow)) if curve else typical
+
+    def flow_at(density: float, time: float) -> float:
+        R = density * speeds.mean_difference() * kmh * time / HOUR
+        # Without passing there is no steady state, and the flow is that of the start.
+        steady = 1e-20 < R < 1e20
+        return density * kmh * float(exact.flux(R, speeds=speeds) if steady else speeds.mean())
+
+    if density is not None:
+        if not (curve and curve.crowding):
+            return density, typical
+        return density, _settled(lambda time: time_at(flow_at(density, time)), typical)
+    assert flow is not None
+    wanted = positive_number("flow", flow, finite=True)
+    time = time_at(wanted)
+    free = wanted / (speeds.mean() * kmh)
+    return _settled(lambda guess: guess * (wanted / flow_at(guess, time)), free), time
+
+
+def _settled(step: Callable[[float], float], start: float) -> float:
+    """The fixed point of a contraction."""
+    return float(optimize.fixed_point(step, start, xtol=1e-9, method="iteration"))
+
+
+def _range_notes(source: Traffic | LaneFit, flow: float) -> tuple[str, ...]:
+    if isinstance(source, Traffic) or source.hourly is None:
+        return ()
+    busiest = source.hourly.flow.max()
+    if not flow > _FAR_BEYOND * busiest:
+        return ()
+    return (f"{flow:.0f} vehicles/h is far beyond the busiest hour of the fit, with {busiest:.0f}",)
 
 
 def _times(t: ArrayLike | None, relaxation_time: float) -> Floats:
@@ -184,6 +247,7 @@ def predict(
     traffic: Traffic | LaneFit,
     *,
     density: float | None = None,
+    flow: float | None = None,
     passing_time: float | None = None,
     t: ArrayLike | None = None,
     sample: str = "spot",
@@ -192,9 +256,35 @@ def predict(
 ) -> Prediction:
     """Runs the engine on a road where every car drives alone at time 0.
 
-    `density` is in vehicles/km; `passing_time` and `t` are in seconds, and a passing time of inf
-    forbids passing. The speeds of a `Traffic` are taken as the drivers' own, weighted by 1/v if
-    `sample` is "spot". A fitted lane brings its intrinsic speeds, density and passing time.
+    Parameters
+    ----------
+    traffic : Traffic or LaneFit
+        The speeds of a `Traffic` are taken as the drivers' own. A fitted lane brings its
+        intrinsic speeds, its mean density, and its passing time at the flow in question.
+    density : float, optional
+        Vehicles a kilometre.
+    flow : float, optional
+        Vehicles an hour, in place of `density`: at the steady state, or without passing at time 0.
+    passing_time : float, optional
+        Seconds; inf forbids passing.
+    t : array_like, optional
+        The seconds at which to report.
+    sample : {"spot", "space"}
+        Spot speeds, measured at a point, are weighted by 1/v.
+    lane : str or int, optional
+        Use this lane of a `Traffic` only.
+    progress : bool
+        Show a progress bar.
+
+    Returns
+    -------
+    Prediction
+
+    Examples
+    --------
+    >>> traffic = mf.road.Traffic([48, 52, 55, 61, 70], units="mph")
+    >>> round(mf.road.predict(traffic, flow=600, passing_time=90).flow[-1])
+    600
     """
     if isinstance(traffic, LaneFit):
         given = _from_fit(traffic, sample, lane)
@@ -202,11 +292,10 @@ def predict(
         given = _from_traffic(traffic, sample, lane)
     if traffic.units is None:
         raise ValueError(f"the speeds have no unit; give {setting('units', *KMH_PER)}")
-    density = _given_or_fitted("density", density, traffic)
-    passing_time = _given_or_fitted("passing_time", passing_time, traffic)
     speeds: MeasuredSpeeds = given["speeds"]
     if not speeds.mean_difference():
         raise ValueError("all speeds are equal, so no car ever catches another")
+    density, passing_time = _density_and_passing_time(traffic, speeds, density, flow, passing_time)
 
     # The unit of time is 1/(c₀u₀), and R = c₀u₀t₀.
     time_unit = HOUR / density / (speeds.mean_difference() * KMH_PER[traffic.units])
@@ -219,11 +308,15 @@ def predict(
     except ValueError as error:
         # The engine's advice is about arguments that this function does not have.
         raise ValueError(
-            f"at R = {R:.3g}, {str(error).partition('. ')[0]}. Check the density (vehicles/km), "
-            "the passing time and t (seconds); a passing time of inf forbids passing"
+            f"at R = {R:.3g}, {str(error).partition('. ')[0]}. Check the density (vehicles/km) "
+            "or flow (vehicles/h), the passing time and t (seconds); a passing time of inf "
+            "forbids passing"
         ) from error
     if isinstance(traffic, Traffic):
         warn_of_skipped(given["skipped_rows"], traffic)
+    travel_speed = exact.flux(R, solution.t, speeds)
+    given["notes"] += _range_notes(traffic, density * travel_speed[-1] * KMH_PER[traffic.units])
+    counted = 0.0 if math.isinf(R) else steady_state(speeds, np.array([R])).platoons_counted[0]
     return Prediction(
         **given,
         units=traffic.units,
@@ -235,5 +328,6 @@ def predict(
         time_unit=time_unit,
         solution=solution,
         t=times,
-        travel_speed=exact.flux(R, solution.t, speeds),
+        travel_speed=travel_speed,
+        counted_follower_share=1 - float(counted),
     )

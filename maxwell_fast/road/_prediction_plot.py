@@ -10,7 +10,7 @@ from .._solve import solve
 from .._support.figures import literal, new_figure, save_figure
 from .._support.files import FilePath
 from ._distribution import MeasuredSpeeds
-from ._summaries import Record
+from ._summaries import Record, warnings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -90,9 +90,10 @@ def draw_prediction(result: Record, speeds: MeasuredSpeeds, path: FilePath | Non
     _draw_map(size_by_speed, result, speeds, states[-1])
     passing = f"passing time {result['passing_time']:.4g} s" if steady else "passing forbidden"
     where = ", ".join(filter(None, [result["file"], result["lane"] and f"lane {result['lane']}"]))
-    figure.suptitle(
+    title = (
         f"{literal(where)}: {result['density']:.4g} vehicles/km, {passing}, R = {result['R']:.3g}"
     )
+    figure.suptitle("\n".join(filter(None, [title, warnings(result)])))
     if path is not None:
         save_figure(figure, path)
     return figure

@@ -29,17 +29,28 @@ def test_road_against_plain_numpy(run_json, synthetic, sample):
 def test_road_takes_a_fit_and_can_forbid_passing(run_json, synthetic):
     lane = run_json("fit", synthetic)["lanes"][1]
     fitted = ("road", synthetic, "--intrinsic", "--lane", 2)
-    assert run_json(*fitted, "--density", 2 * lane["density"])["R"] == pytest.approx(2 * lane["R"])
+    doubled = run_json(*fitted, "--density", 2 * lane["density"])
+    assert doubled["R"] == pytest.approx(2 * lane["R_on_road"], rel=1e-3)
+    assert run_json(*fitted, "--flow", 700)["steady_state"]["flow"] == pytest.approx(700)
     result = run_json(*fitted, "--passing-time", "inf", "--t", 60, 600)
     assert (result["R"], result["free_speed"]) == ("inf", lane["intrinsic_speeds"]["mean"])
     early, late = result["over_time"]
     assert early["follower_share"] < late["follower_share"] < 1
 
 
+def test_hours_and_days_are_chosen_for_both_commands(run_json, synthetic):
+    choice = ("--hours", 8, "--hours", "12-14", "--days", "mon-fri")
+    fitted = run_json("fit", synthetic, *choice)
+    assert fitted["vehicles"] == synthetic.read_text().count(" 08:")
+    assert (fitted["hours"], len(fitted["days"])) == ([8, 12, 13], 5)
+    predicted = run_json("road", synthetic, "--intrinsic", "--lane", 1, *choice)
+    assert predicted["passing_time"] == fitted["lanes"][0]["passing_time"]
+
+
 def test_summaries_say_the_main_things(capsys, synthetic):
     assert main(["road", str(synthetic), *QUESTION]) == main(["fit", str(synthetic)]) == 0
     text = capsys.readouterr().out
-    for phrase in ("follower share", "relaxation time", "steady", "Engine:", "Lane 2", "fits best"):
+    for phrase in ("follower share", "relaxation time", "steady", "Engine:", "Lane 2", "peak hour"):
         assert phrase in text
 
 
@@ -57,6 +68,9 @@ def test_skipped_rows_reach_the_terminal(capsys, write):
         (["road", ".", *QUESTION], "folder"),
         (["road", None], "--density"),
         (["road", None, "--intrinsic"], "--lane"),
+        (["road", None, *QUESTION, "--flow", "600"], "--density or --flow, not both"),
+        (["road", None, *QUESTION, "--hours", "7"], "need --intrinsic"),
+        (["fit", None, "--days", "sun"], "no vehicle passed"),
         (["fit", None, "--threshold", "nan"], "threshold"),
     ],
 )
@@ -79,10 +93,11 @@ def test_plots_are_saved_and_keep_text_as_text(tmp_path, write):
 def test_plots_show_the_results(synthetic):
     pytest.importorskip("matplotlib")
     fitted = mf.road.fit(mf.road.read(synthetic))
-    counts = fitted.lanes[0].platoon_counts
-    assert (
-        fitted.plot().axes[0].containers[0][0].get_ydata().tolist() == counts[counts > 0].tolist()
-    )
+    lane, (sizes, by_flow, *_) = fitted.lanes[0], fitted.plot().axes
+    assert sizes.containers[0][0].get_ydata()[:4].tolist() == lane.platoon_counts[:4].tolist()
+    hours, curve = by_flow.lines[:2]
+    assert hours.get_ydata().tolist() == lane.hourly.follower_share.tolist()
+    np.testing.assert_allclose(curve.get_ydata(), lane.follower_share_at(curve.get_xdata()))
     result = mf.road.predict(fitted.lanes[0], passing_time=math.inf, t=90)
     curve, points = result.plot().axes[0].lines[:2]
     np.testing.assert_allclose(points.get_ydata(), curve.get_ydata(), atol=1e-5)

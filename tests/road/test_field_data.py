@@ -45,7 +45,8 @@ def test_neuchatel_platoons(run_json, field_file, file, index, share, counts, R,
     assert (lane["lane"], lane["platoon_counts"]) == (str(index + 1), counts)
     assert (round(lane["follower_share"], 3), round(lane["R"], 3)) == (share, R)
     assert [round(x, 1) for x in lane["log_likelihood"].values()] == likelihoods
-    assert lane["best_law"] == "borel_tanner"
+    # Pooled, the Borel-Tanner law is ahead; hour by hour the Maxwell law is at least level with it.
+    assert "maxwell" in (lane["best_law"], *lane["too_close_to_call"])
     # The counter ran from 00:00 to 14:44. Its capped headways would give far more.
     assert lane["flow"] == pytest.approx(lane["vehicles"] / (14 + 44 / 60), rel=0.01)
 

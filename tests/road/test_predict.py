@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 import maxwell_fast as mf
 from maxwell_fast.road._distribution import measured_speeds
@@ -42,6 +43,22 @@ def test_without_passing_sizes_are_geometric_and_grow():
     np.testing.assert_allclose(result.platoon_sizes[:, :5], expected, atol=1e-5)
     assert result.travel_speed[1] == pytest.approx(75)
     assert (result.R, result.follower_share, result.to_dict()["steady_state"]) == (np.inf, 1, None)
+
+
+def test_a_flow_stands_for_the_density_that_carries_it():
+    steady = predict(density=None, flow=predict().flow[-1])
+    assert steady.density == pytest.approx(12)
+    assert predict(density=None, flow=900, passing_time=math.inf).density == pytest.approx(12)
+
+
+def test_a_counter_sees_fewer_followers_than_a_snapshot():
+    result, v = predict(), np.linspace(60.01, 89.99, 1500)
+    cars, platoons = (
+        v @ of(v, result.R, speeds=stats.uniform(60, 30))
+        for of in (mf.exact.car_velocity, mf.exact.cluster_velocity)
+    )
+    assert result.counted_follower_share == pytest.approx(1 - platoons / cars, rel=1e-4)
+    assert result.counted_follower_share < result.follower_share
 
 
 def test_a_spot_sample_counts_each_speed_in_proportion_to_it():
@@ -105,7 +122,10 @@ def test_results_pickle_and_copy(synthetic):
     [
         *(({"density": x}, "density must") for x in (0, -1, math.nan, math.inf)),
         *(({"passing_time": x}, "passing_time must") for x in (0, -1, math.nan)),
-        ({"density": None}, "give density"),
+        ({"density": None}, "give density= or flow="),
+        *(({"density": None, "flow": x}, "flow must") for x in (0, -1, math.nan, math.inf)),
+        ({"density": None, "flow": 1e300}, "Check the density"),
+        ({"flow": 600}, "not both"),
         ({"density": 1e300}, "Check the density"),
         ({"passing_time": 1e10}, "too large.*inf forbids passing"),
         ({"t": -1}, "t must not be negative"),

@@ -6,10 +6,12 @@ from dataclasses import replace
 import maxwell_fast
 
 from ..file_options import add_file_arguments, add_threshold_argument, read_from, show
+from .fit import add_choice_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--density", type=float, help="vehicles a kilometre in the lane")
+    parser.add_argument("--flow", type=float, help="vehicles an hour, in place of a density")
     parser.add_argument(
         "--passing-time",
         type=float,
@@ -34,15 +36,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "density and passing time default to the fitted ones",
     )
     add_threshold_argument(parser)
+    add_choice_arguments(parser)
     add_file_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     road = maxwell_fast.road
+    if (arguments.hours or arguments.days) and not arguments.intrinsic:
+        raise ValueError("--hours and --days choose what is fitted, and so need --intrinsic")
     traffic = read_from(arguments)
-    question = {name: getattr(arguments, name) for name in ("density", "passing_time", "t")}
+    question = {name: getattr(arguments, name) for name in ("density", "flow", "passing_time", "t")}
     if arguments.intrinsic:
-        fitted = road.fit(traffic, threshold=arguments.threshold)
+        fitted = road.fit(
+            traffic, threshold=arguments.threshold, hours=arguments.hours, days=arguments.days
+        )
         result = road.predict(fitted.lane(arguments.lane), **question, progress=True)
         result = replace(
             result,

@@ -1,0 +1,100 @@
+"""The passing time and the passing distance that explain a lane's followers, with their speeds.
+
+`predict` takes a passing time: its cars are points, so every follower is held up. `corridor` takes
+a passing distance: its cars take room, and its counter also sees followers that are close by
+chance. Each is found so that its own model gives back the counted mean platoon size.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from ..._support.arguments import Floats
+from .._distribution import MeasuredSpeeds
+from .._steady import Steady, steady_state
+from .._units import HOUR
+from . import laws
+
+HEADWAY = 1.5
+"""The seconds that a follower keeps, as in `corridor`."""
+_MOST_ROUNDS = 200
+_QUANTILES = (np.arange(4096) + 0.5) / 4096
+
+
+class Demand(NamedTuple):
+    """A lane's hours, in classes of about equal flow."""
+
+    vehicles: Floats
+    flow: Floats
+    """Vehicles an hour."""
+
+
+class OnRoad(NamedTuple):
+    """The steady states behind a lane's counts."""
+
+    intrinsic: MeasuredSpeeds
+    R: Floats
+    """For each class of hours."""
+    steady: Steady
+    pooled_R: float
+    """That of the mean platoon size in snapshots of all hours."""
+    passing_time: float
+    """Seconds, at the typical flow."""
+
+
+def on_road(observed: MeasuredSpeeds, demand: Demand, growth: Floats, size: float) -> OnRoad:
+    """Solves for the drivers' speeds and the passing time, given the counted mean `size`.
+
+    R = density × u₀ × passing time, and the density is the flow over the travel speed. The
+    passing time of each class is `growth` times that at the typical flow.
+    """
+    counted_R, vehicles = laws.collision_number(size), demand.vehicles
+    load = demand.flow * growth
+    speed = np.full(load.size, observed.mean())
+    # u₀ × passing time
+    reach = counted_R / np.average(load / speed, weights=vehicles)
+    for _ in range(_MOST_ROUNDS):
+        R = reach * load / speed
+        intrinsic = observed.intrinsic(R, vehicles / speed)
+        steady = steady_state(intrinsic, R)
+        found = laws.collision_number(vehicles.sum() / (vehicles @ steady.platoons_counted))
+        miss = counted_R / found if counted_R else 1.0
+        if max(abs(miss - 1), np.abs(steady.travel_speed / speed - 1).max()) < 1e-7:
+            break
+        reach, speed = reach * miss, steady.travel_speed
+    else:
+        raise RuntimeError("the drivers' speeds did not settle; check the speeds and the threshold")
+    snapshot_size = 1 / np.average(steady.platoons_on_road, weights=vehicles / speed)
+    u0 = intrinsic.mean_difference()
+    passing_time = float(reach / u0 * HOUR) if u0 else math.nan
+    return OnRoad(intrinsic, R, steady, laws.collision_number(float(snapshot_size)), passing_time)
+
+
+def _pace_difference(speeds: MeasuredSpeeds) -> float:
+    """Δw = E|1/v − 1/v′|, over the same distribution as `corridor` sees."""
+    return float(2 * np.mean((1 - 2 * _QUANTILES) / speeds.ppf(_QUANTILES)))
+
+
+def along_road(
+    spot: MeasuredSpeeds, demand: Demand, size: float, threshold: float
+) -> tuple[MeasuredSpeeds, float]:
+    """The drivers' speeds at a point and the passing distance in km, from `spot` speeds in km/h.
+
+    The distance is 0 if chance alone gives platoons of the mean `size`.
+    """
+    headway = min(HEADWAY, threshold)
+    # Taking the headway out of every gap leaves points, at this flow in vehicles a second.
+    flow = demand.flow / np.maximum(HOUR - demand.flow * headway, 1.0)
+
+    def excess_platoons(k: float) -> float:
+        c = 1 / (1 + laws.followers_per_platoon(k * flow))
+        counted = c * np.exp(-flow * c * (threshold - headway))
+        return float(np.average(counted, weights=demand.vehicles)) - 1 / size
+
+    # At this k = Δw L the platoons are long enough in every class, even without chance.
+    most = 2 * laws.collision_number(size) / flow.min()
+    k = optimize.brentq(excess_platoons, 0, most) if excess_platoons(0) > 0 else 0.0
+    desired = spot.intrinsic(k * flow, demand.vehicles)
+    return desired, k / HOUR / _pace_difference(desired)
