@@ -2,16 +2,49 @@
 
 import json
 import math
-from collections.abc import Mapping
-from typing import Any
+import os
+from collections.abc import Callable, Mapping
+from typing import Any, TextIO
 
 import numpy as np
+
+from .._support.schedule import Schedule
+
+
+class WhileRead:
+    """A stream that falls silent when its reader leaves, as `head` does.
+
+    The command goes on, so that it still writes its files and gives its own exit status.
+    """
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        self._attempt(self._stream.write, text)
+        return len(text)
+
+    def flush(self) -> None:
+        self._attempt(self._stream.flush)
+
+    def _attempt(self, method: Callable[..., object], *arguments: str) -> None:
+        try:
+            method(*arguments)
+        except BrokenPipeError:
+            # What is still buffered must have somewhere to go at exit.
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())
 
 
 def _plain(value: Any) -> Any:
     """`value` in strict JSON's terms, which have no infinity or NaN."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if isinstance(value, Schedule):
+        value = {"t": value.t, "R": value.R}
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
