@@ -105,4 +105,4 @@ def _first_deficit(start: Floats, y: Complexes, nodes: int, log_radius: float) -
 
 def _without_noise(found: Floats) -> Floats:
     """Zeroes what is below the transform's rounding, of either sign."""
-    return np.where(found > _EPSILON * sqrt(np.square(found).mean()), found, 0.0)
+    return np.where(found > 10 * _EPSILON * sqrt(np.square(found).mean()), found, 0.0)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import integrate, stats
+from scipy import integrate, signal, stats
 
 from maxwell_fast import Schedule, exact
 
@@ -83,6 +83,14 @@ def test_a_lattice_without_passing(k, t):
     expected[k - 1 :: k] = np.exp(-(j - 1) * np.log1p(1 / x)) / (k * (1 + x) ** 2)
     m = np.arange(1, expected.size + 1)
     assert abs(exact.P_m(m, inf, t, np.eye(k)[-1] / k) - expected) @ m < 5e-16 * m.size
+
+
+def test_lone_cars_and_huge_platoons_without_passing():
+    # Σ zᵐ P_m = f² p(z)/(1 − f p(z) t/2), with f = 1/(1 + p(1) t/2), is a recursive filter.
+    p, m, t = np.r_[0.5, np.zeros(998), 0.0005], np.arange(1, 12_001), 30
+    f = 1 / (1 + p.sum() * t / 2)
+    expected = signal.lfilter(f * f * p, np.r_[1, -f * t / 2 * p], m == 1)
+    assert abs(exact.P_m(m, inf, t, p) - expected) @ m < 5e-16 * m.size
 
 
 def test_one_huge_platoon_on_an_empty_road_sheds_its_followers_binomially():
