@@ -1,6 +1,7 @@
 """Many cases at once, on threads, on any executor or on a Dask cluster."""
 
 import inspect
+import pickle
 import queue
 import warnings
 from collections.abc import Callable, Iterator
@@ -226,14 +227,15 @@ class _Run:
     def _keep(self, future: Future[Any]) -> tuple[list[_Job], int]:
         """Returns the jobs that are still to do, and how many of them should go together."""
         jobs = self.pending[future]
-        results: list[Any]
+        results: list[Any] = []
         if future.cancelled():
             results = [CancelledError()] * len(jobs)
         elif len(jobs) == 1:
             results = [future.exception() or future.result()]
         else:
             # One case, such as one that does not pickle, may have sunk the batch.
-            results = [] if future.exception() else future.result()
+            with suppress(Exception):
+                results = pickle.loads(future.result())
         for job, result in zip(jobs, results, strict=False):
             self._end(job, result)
         del self.pending[future]

@@ -1,5 +1,6 @@
 """Small cases travel to an executor together, since a trip costs more than solving one."""
 
+import pickle
 import time
 from collections.abc import Callable
 
@@ -21,8 +22,11 @@ class Batch:
     def __init__(self, solver: Callable[..., Solution], cases: list[Case]) -> None:
         self.solver, self.cases = solver, cases
 
-    def __call__(self) -> list[Solution | Exception]:
-        """Solves the cases in order, and leaves those for which `LONGEST_SECONDS` is too short."""
+    def __call__(self) -> bytes:
+        """Solves the cases in order, and leaves those for which `LONGEST_SECONDS` is too short.
+
+        The list of results is pickled here, or Dask would send each array as a frame of its own.
+        """
         deadline = time.monotonic() + LONGEST_SECONDS
         results: list[Solution | Exception] = []
         for case in self.cases:
@@ -32,4 +36,4 @@ class Batch:
                 results.append(error)
             if time.monotonic() > deadline:
                 break
-        return results
+        return pickle.dumps(results)
