@@ -1,7 +1,6 @@
 """The ballistic process itself: point cars on a ring road, simulated event by event."""
 
 import math
-import warnings
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from .._support.schedule import Schedule, as_schedule, number_or_schedule
 from .census import Questions
 from .estimates import Windows, jackknife, size_fields, speed_fields
 from .replicas import Experiment, Replica
+from .ring_length import warn_if_too_short
 
 # In passing times: the road is left to settle, and then counted repeatedly.
 STEADY_LOOKS = np.arange(20.0, 30.0)
@@ -27,8 +27,6 @@ MAX_EVENTS = 1e11
 MAX_SEED = 2**63 - 1
 SMALLEST_CAR_DENSITY = 1e-100
 BYTES_PER_TALLY = 1000
-# Of the other cars, in a car's own cluster. At this share the flux is up to 1% off.
-LARGEST_SHARE = 0.05
 
 
 def simulate(
@@ -115,7 +113,7 @@ def simulate(
             schedule, passers, sizes, density, cars, speeds, seed, looks, questions
         )
         found = experiment.run(replicas, threads, show)
-    _warn_of_a_short_ring(found, times, cars)
+    warn_if_too_short(experiment, found, times)
 
     largest = max(tally.largest for replica in found for tally in replica.tallies)
     events = sum(replica.events for replica in found)
@@ -166,21 +164,6 @@ def _looks(schedule: Schedule, times: Floats, passers: int | None) -> list[Float
             "to be waited for, and never once it jams"
         )
     return [last_change + R0 * STEADY_LOOKS if math.isinf(t) else np.array([t]) for t in times]
-
-
-def _warn_of_a_short_ring(found: list[Replica], times: Floats, cars: int) -> None:
-    """Clusters that hold much of the ring have run out of cars to collect."""
-    sums = np.sum([[(x.pairs, x.powers[0, 0]) for x in each.tallies] for each in found], axis=0)
-    shares = sums[:, 0] / sums[:, 1] / max(cars - 1, 1)
-    too_short = (shares > LARGEST_SHARE) & (times > 0)
-    if too_short.any():
-        warnings.warn(
-            f"the ring of {cars:,} cars is too short from t = {times[too_short].min():g} on: a "
-            f"typical car's cluster holds up to {min(shares.max(), 1):.0%} of them. An open road may "
-            "differ from this result by more than its standard errors. Raise "
-            f"{setting('cars')} until that share is below {LARGEST_SHARE:.0%}.",
-            stacklevel=3,
-        )
 
 
 def _require_patience(cars: int, passes_per_car: float) -> None:

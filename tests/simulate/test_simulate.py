@@ -73,6 +73,13 @@ def test_a_ring_that_has_run_out_of_cars_is_reported():
         mf.simulate(np.inf, [10, 1e8], cars=1000, seed=0, max_size=1)
 
 
+def test_a_ring_that_lacks_the_rare_slow_drivers_is_reported():
+    # One driver in 100,000 is slow. By t = 50,000 these hold up 40% of an open road.
+    speeds = stats.rv_histogram(([1e-5, 0, 1], [0, 0.01, 1, 1.001]), density=False)
+    with pytest.warns(UserWarning, match="t = 50000 on: slow drivers too rare"):
+        mf.simulate(np.inf, [100, 5e4], cars=1000, seed=0, speeds=speeds, replicas=2)
+
+
 @pytest.mark.parametrize(
     ("R", "t", "more", "expected"),
     [
