@@ -7,6 +7,7 @@ The rows are Q(u) for u = 0 and each asked speed, then W = −∂Q/∂u for each
 import math
 import warnings
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,11 +15,13 @@ from scipy import fft
 from scipy.integrate import ODEintWarning, odeint
 
 from ._solution import OverflowWarning, Solution, Stats
-from ._solve.ranges import size_holding
-from ._speeds import Speeds, distribution, quantile_and_density
+from ._solve.ranges import forgetting_time, gathering_time, size_holding, tail_scale
+from ._solve.request import Course, checked_request
+from ._speeds import Speeds
 from ._support import arguments, limits
 from ._support.arguments import Floats
 from ._support.progress import progress_bar
+from ._support.schedule import Schedule, as_schedule
 
 __all__ = ["solve"]
 
@@ -28,7 +31,7 @@ _ADVICE = "Ask for fewer times, speeds or sizes."
 
 
 def solve(
-    R: float,
+    R: float | Schedule,
     t: ArrayLike,
     *,
     speeds: Speeds | None = None,
@@ -38,19 +41,21 @@ def solve(
     initial: ArrayLike | None = None,
     threads: int | None = None,
     progress: bool = False,
+    passers: int | None = None,
 ) -> Solution:
     """Takes the arguments of `mf.solve` and gives its result, always on one thread."""
-    R, times = arguments.positive_number("R", R), arguments.axis("t", t)
-    tol, start = arguments.tolerance(tol), arguments.initial_sizes(initial)
-    arguments.thread_count(threads)
-    cars = limits.checked_car_density("initial", start)
-    velocities = np.empty(0) if v is None else arguments.axis("v", v)
-    u, density = quantile_and_density(distribution(speeds), velocities)
+    request = checked_request(R, t, speeds, v, tol, initial, threads, passers)
+    course, times, tol = request.course, request.times, request.tol
+    start, cars, u, density = (
+        course.start,
+        course.car_density,
+        request.quantiles,
+        request.intrinsic_density,
+    )
 
-    # Every transient decays at least as fast as exp(−t/R).
-    horizons = np.minimum(times, R * (math.log(start.size / tol) + 8))
-    _refuse_long_runs(R, horizons.max(), cars)
-    enough = size_holding(R, horizons.max(), tol, start)
+    horizons = np.minimum(times, _settling_time(course, tol))
+    _refuse_long_runs(course, float(horizons.max()))
+    enough = size_holding(course, tail_scale(course, horizons.max()), tol)
     M = arguments.count("max_size", enough if max_size is None else max_size)
     limits.require_memory(8 * (4 * times.size + 40) * (1 + 2 * u.size) * M, _ADVICE)
 
@@ -60,8 +65,14 @@ def solve(
     first = np.r_[padded[:M], padded[M:].sum(), padded[M:] @ np.arange(M + 1, padded.size + 1)]
     distinct, order = np.unique(horizons, return_inverse=True)
     with progress_bar(progress, "solve") as show:
-        rows, stats = _integrate(np.outer(shares, first), R, distinct, tol, show)
+        rows, stats = _integrate(np.outer(shares, first), course, distinct, tol, show)
     rows = np.maximum(rows[order], 0)
+    # LSODA keeps the cars only as well as its corrector converges, and zeroing adds some.
+    if cars:
+        scale = cars / _cars(rows[:, 0])
+        if abs(scale - 1).max() > max(3 * tol, _ROUND_OFF * M**2):
+            raise RuntimeError("the reference solver failed to keep the cars, so try mf.solve")
+        rows[:, 0] *= scale[:, np.newaxis]
 
     overflow = rows[:, 0, -1] / (cars or 1)
     if overflow.max() > tol:
@@ -75,7 +86,7 @@ def solve(
 
     Q, W = rows[:, 1 : 1 + u.size], rows[:, 1 + u.size :]
     speed_fields = {
-        "v": velocities,
+        "v": request.v,
         "quantile": u,
         "intrinsic_density": density,
         "Q_mv": Q[..., :M],
@@ -84,27 +95,38 @@ def solve(
         "car_velocity": by_speed(_cars(W)),
     }
     return Solution(
-        R=R,
+        R=course.R,
         tol=tol,
         t=times,
         cluster_density=_clusters(rows[:, 0]),
         P_m=rows[:, 0, :M],
         overflow=overflow,
         stats=stats,
-        initial=None if initial is None else start,
+        initial=request.initial,
+        passers=course.passers,
         **(speed_fields if u.size else {}),
     )
 
 
-def _refuse_long_runs(R: float, horizon: float, cars: float) -> None:
+def _settling_time(course: Course, tol: float) -> float:
+    """Every transient decays at least as fast as exp(−t/R), or more slowly near a jam."""
+    start, R = course.last_leg
+    if not course.passers:
+        return forgetting_time(course, tol)
+    largest = size_holding(course, tail_scale(course, start), tol)
+    return start + gathering_time(R, course.load(R)) * (
+        largest / course.passers - 2 * math.log(tol)
+    )
+
+
+def _refuse_long_runs(course: Course, horizon: float) -> None:
     """Collisions are not in the Jacobian, so a step is no longer than about 1/c."""
-    limits.require_range_of_R(R)
-    if math.isinf(horizon) or horizon * math.sqrt(2 * cars / R) > _MOST_STEPS:
+    steps = sum(span * math.sqrt(2 * course.car_density / R) for span, R in course.legs(horizon))
+    if math.isinf(horizon) or steps > _MOST_STEPS:
         raise ValueError(
-            f"t is too long for the reference at R = {R:g}: it would take more than "
-            f"{_MOST_STEPS:,} steps. Use maxwell_fast.solve."
+            f"t is too long for the reference: it would take more than {_MOST_STEPS:,} steps. "
+            "Use maxwell_fast.solve."
         )
-    limits.require_finite_horizon(R, horizon)
 
 
 def _clusters(rows: Floats) -> Floats:
@@ -115,7 +137,7 @@ def _cars(rows: Floats) -> Floats:
     return rows[..., :-2] @ np.arange(1.0, rows.shape[-1] - 1) + rows[..., -1]
 
 
-def _rates(rows: Floats, R: float, drivers: Floats) -> Floats:
+def _rates(rows: Floats, R: float, passers: float, drivers: Floats) -> Floats:
     """The time derivative of the rows; `drivers` counts each row's cars by intrinsic speed."""
     M, speeds = rows.shape[1] - 2, len(rows) // 2
     m = np.arange(1.0, M + 1)
@@ -132,14 +154,17 @@ def _rates(rows: Floats, R: float, drivers: Floats) -> Floats:
 
     # A geometric tail has Q_{M+1} = N²/(S − MN) = rN, and so W_{M+1} = 2r N_W − r² (S − MN)_W.
     excess = S - M * N
-    r = (np.maximum(N, 0) / (np.maximum(excess, abs(N)) + M * _ROUND_OFF * (drivers[0] or 1)))[
-        partner
-    ]
+    floor = M * _ROUND_OFF * (drivers[0] or 1)
+    r = (np.maximum(N, 0) / (np.maximum(excess, abs(N)) + floor))[partner]
     beyond = 2 * r * N - r**2 * excess
 
-    # Q_m′ = [m Q_{m+1} − (m − 1) Q_m]/R + δ_{m1} q/R − c Q_m + ½ Σ Q_i Q_j
-    q = drivers - clusters
-    rates = (m * np.column_stack([sizes[:, 1:], beyond]) - (m - 1) * sizes) / R - c * sizes
+    # q counts the followers that may pass, a_m of them in a cluster of m.
+    a, q = np.minimum(np.arange(M + 1.0), passers), drivers - clusters
+    if math.isfinite(passers):
+        q = sizes @ a[:M] + a[M] * N + (excess - N) * (1 - (1 - r) ** (passers - a[M]))
+
+    # Q_m′ = [a_{m+1} Q_{m+1} − a_m Q_m]/R + δ_{m1} q/R − c Q_m + ½ Σ Q_i Q_j
+    rates = (a[1:] * np.column_stack([sizes[:, 1:], beyond]) - a[:M] * sizes) / R - c * sizes
     rates[:, 0] += q / R
     rates[:, 1:] += half[:, None] * merged
 
@@ -151,31 +176,53 @@ def _rates(rows: Floats, R: float, drivers: Floats) -> Floats:
 
 
 def _integrate(
-    first: Floats, R: float, times: Floats, tol: float, show: Callable[[float], None] | None
+    first: Floats, course: Course, times: Floats, tol: float, show: Callable[[float], None] | None
 ) -> tuple[Floats, Stats]:
-    """The rows at increasing `times`, by LSODA with the stiff escape terms as its Jacobian."""
-    M, drivers = first.shape[1] - 2, _cars(first)
-    m = np.arange(1.0, M + 1)
-    escape = np.tile([np.r_[0, m[:-1], 0, 0], np.r_[1 - m, 0, -1]], len(first)) / R
+    """The rows at increasing `times`. Each leg of the schedule is a run of its own."""
+    drivers, state, found = _cars(first), first, [first[np.newaxis]] if times[0] == 0 else []
+    steps = evaluations = 0
+    for start, end, R in as_schedule(course.R).legs(times[-1]) if times[-1] else ():
+        asked = times[(start < times) & (times <= end)]
 
-    def rates(y: Floats, time: float) -> Floats:
-        if show and time:
-            show(time / times[-1])
-        return _rates(y.reshape(first.shape), R, drivers).ravel()
+        def rates(rows: Floats, time: float, R: float = R, start: float = start) -> Floats:
+            if show:
+                show((start + time) / times[-1])
+            return _rates(rows, R, course.passers or math.inf, drivers)
+
+        stops = np.append(asked, end) - start
+        states, report = _run_leg(rates, state, R, course.passers or math.inf, stops, tol)
+        state = states[-1]
+        found.append(states[:-1])
+        steps, evaluations = steps + int(report["nst"][-1]), evaluations + int(report["nfe"][-1])
+    return np.concatenate(found), Stats(steps, 0, evaluations, "numpy", 1, first.shape[1] - 2)
+
+
+def _run_leg(
+    rates: Callable[[Floats, float], Floats],
+    first: Floats,
+    R: float,
+    passers: float,
+    times: Floats,
+    tol: float,
+) -> tuple[Floats, dict[str, Any]]:
+    """LSODA, with the stiff escape terms as its Jacobian."""
+    M, cars = first.shape[1] - 2, _cars(first)[0] or 1
+    m = np.arange(1.0, M + 1)
+    a = np.minimum(m - 1, passers)
+    escape = np.tile([np.r_[a, 0, 0], np.r_[-a, 0, -1]], len(first)) / R
 
     def jacobian(y: Floats, time: float) -> Floats:
         return escape - [[0], [y[: M + 1].sum()]]
 
     # LSODA bounds the largest error of one step; `tol` is for the sum over sizes and steps.
     rtol = max(tol / 30, 1e-13)
-    atol = np.maximum(rtol / np.r_[m * M, M, 1], _ROUND_OFF / 10) * (drivers[0] or 1)
-    first_step = rtol * min(R, 1 / (drivers[0] or 1))
+    atol = np.maximum(rtol / np.r_[m * M, M, 1], _ROUND_OFF / 10) * cars
     with warnings.catch_warnings(action="ignore", category=ODEintWarning):
         y, report = odeint(
-            rates, first.ravel(), np.r_[0, times], Dfun=jacobian, ml=0, mu=1, full_output=True,
-            rtol=rtol, atol=np.tile(atol, len(first)), h0=first_step, mxstep=_MOST_STEPS,
+            lambda y, time: rates(y.reshape(first.shape), time).ravel(), first.ravel(),
+            np.r_[0, times], Dfun=jacobian, ml=0, mu=1, full_output=True, rtol=rtol,
+            atol=np.tile(atol, len(first)), h0=rtol * min(R, 1 / cars), mxstep=_MOST_STEPS,
         )  # fmt: skip
-    if (times[-1] and "successful" not in report["message"]) or not np.isfinite(y).all():
+    if "successful" not in report["message"] or not np.isfinite(y).all():
         raise RuntimeError(f"the reference solver failed, so try mf.solve: {report['message']}")
-    steps, evaluations = (int(report[key][-1]) if times[-1] else 0 for key in ("nst", "nfe"))
-    return y[1:].reshape(-1, *first.shape), Stats(steps, 0, evaluations, "numpy", 1, M)
+    return y[1:].reshape(-1, *first.shape), report

@@ -39,7 +39,9 @@ def test_every_public_name_exists_and_is_listed():
 
 
 def test_every_compiled_module_has_a_stub():
-    compiled = {path.with_name(path.name.split(".")[0]) for path in PACKAGE.rglob("*.so")}
+    compiled = {
+        path.with_name(path.name.split(".")[0]) for path in (PACKAGE / "_kernels").rglob("*.so")
+    }
     assert compiled == {path.with_suffix("") for path in PACKAGE.rglob("*.pyi")}
 
 

@@ -2,43 +2,28 @@
 
 import math
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._kernels.maxwell import trajectory
 from .._solution import OverflowWarning, Solution, Stats
-from .._speeds import Speeds, distribution, quantile_and_density
+from .._speeds import Speeds
 from .._support import arguments, limits
+from .._support.advice import setting
 from .._support.arguments import Floats
-from .._support.progress import progress_bar
-from .ranges import size_holding, size_reaching
+from .._support.progress import listener, progress_bar
+from .._support.schedule import Schedule
+from .endings import NEAR_JAM, NearJam, OneEndlessCluster
+from .ranges import forgetting_time
+from .request import Request, checked_request
+from .stepping import Outputs, Report, Stepping, advice, new_outputs
 
-_ADVICE = (
-    "Pass a smaller max_size, which keeps small sizes right, or fewer times and speeds. "
-    "maxwell_fast.exact.P_m, Q_mv and P_mv give any size with no cutoff."
-)
-_WORK_VECTORS = 32
-
-
-@dataclass(frozen=True)
-class _Request:
-    R: float
-    times: Floats
-    tol: float
-    initial: Floats
-    car_density: float
-    quantiles: Floats
-    threads: int
-
-    def size_holding(self, share: float) -> float:
-        return size_holding(self.R, float(self.times.max()), share, self.initial)
+# Looking up the limit would take a small solve as long as its steps do.
+_ALWAYS_ALLOWED_BYTES = 100_000
 
 
 def solve(
-    R: float,
+    R: float | Schedule,
     t: ArrayLike,
     *,
     speeds: Speeds | None = None,
@@ -48,13 +33,15 @@ def solve(
     initial: ArrayLike | None = None,
     threads: int | None = None,
     progress: bool = False,
+    passers: int | None = None,
 ) -> Solution:
     """Integrates the rate equations for P_m(t) and, at the speeds `v`, Q_m(v,t) and P_m(v,t).
 
     Parameters
     ----------
     R
-        The time to pass over the time between collisions; `inf` forbids passing.
+        The time to pass over the time between collisions; `inf` forbids passing. A `Schedule`
+        lets it change in time.
     t
         A time or a sequence of times in any order; `inf` is the steady state.
     speeds
@@ -73,135 +60,140 @@ def solve(
         How many threads share the speeds. By default, one for each core.
     progress
         Whether a long run shows a progress bar on a terminal.
+    passers
+        How many followers, from the front of a cluster, may pass. By default all. With a limit,
+        the equations give no speeds.
+
+    Returns
+    -------
+    Solution
+        The sizes at each time, in the order asked.
+
+    Examples
+    --------
+    >>> zones = mf.Schedule(t=[0, 3, 5], R=[5, float("inf"), 2])
+    >>> print(mf.solve(zones, 6).P_m[0, :2].round(4))
+    [0.3277 0.0791]
     """
-    R = arguments.positive_number("R", R)
-    times = arguments.axis("t", t)
-    limits.require_range_of_R(R)
-    limits.require_finite_horizon(R, float(times[np.isfinite(times)].max(initial=0)))
-    speeds = distribution(speeds)
-    speed_axis = None if v is None else arguments.axis("v", v)
-    quantiles, intrinsic = quantile_and_density(speeds, speed_axis)
-    sizes = arguments.initial_sizes(initial)
-    request = _Request(
-        R,
-        times,
-        arguments.tolerance(tol),
-        sizes,
-        limits.checked_car_density("initial", sizes),
-        quantiles,
-        arguments.thread_count(threads),
-    )
+    request = checked_request(R, t, speeds, v, tol, initial, threads, passers)
+    if max_size is not None:
+        max_size = arguments.count("max_size", max_size)
+    if not progress:
+        return _solve(request, max_size, listener.get())
     with progress_bar(progress, "solve") as report:
-        if max_size is None:
-            solution = _solve_holding_all(request, report)
-        else:
-            solution = _solve_up_to(arguments.count("max_size", max_size), request, report)
-            _warn_of_overflow(solution, request)
-    if initial is not None:
-        solution = replace(solution, initial=sizes)
-    return solution if speed_axis is None else _by_speed(solution, speed_axis, intrinsic)
+        return _solve(request, max_size, report)
 
 
-def _solve_holding_all(request: _Request, report: Callable[[float], None] | None) -> Solution:
-    size = request.size_holding(request.tol)
+def _solve(request: Request, max_size: int | None, report: Report) -> Solution:
+    parts = _parts(request)
+    size = max_size or _size_holding(parts, request.tol)
     while True:
-        solution = _solve_up_to(size, request, report)
-        if solution.overflow.max() <= request.tol:
+        solution = _solve_up_to(size, request, parts, report)
+        if solution.overflow.item(solution.overflow.argmax()) <= request.tol:
+            return solution
+        if max_size or _too_long_to_hold(solution, parts):
+            _warn_of_overflow(solution, request, parts)
             return solution
         size *= 2
 
 
-def _longest_stepped_range(size: int, request: _Request) -> int:
-    """How far the kernel may extend its range. Refuses a request that would take too much."""
-    reach = size_reaching(
-        size, request.R, float(request.times.max()), request.tol, request.car_density
-    )
-    everything = request.size_holding(request.tol / 100)
-    rows = request.quantiles.size
-    # From single cars, P_m's tail is geometric long before it is negligible, and is not stepped.
-    geometric = not rows and not request.initial[1:].any()
-    expected = max(request.initial.size, min(reach, everything / (5 if geometric else 1)))
-    if expected > limits.MAX_STEPPED_SIZES:
+def _parts(request: Request) -> list[Stepping]:
+    """The steady state does not remember the start, so it is reached by the shortest way."""
+    course, times = request.course, request.times
+    order = times.argsort()
+    last_start, R = course.last_leg
+    if not (last_start or course.start.size > 1 or course.passers or math.isinf(R)):
+        return [Stepping(course, times, order)]
+    early = int(times[order].searchsorted(forgetting_time(course, request.tol)))
+    parts = [Stepping(course, times, order[:early])] if early else []
+    if early < times.size and math.isinf(R):
+        parts.append(OneEndlessCluster(course, times, order[early:]))
+    elif early < times.size:
+        way = NearJam if course.load(R) >= NEAR_JAM else Stepping
+        parts.append(way(course.afresh(), np.full(times.size, math.inf), order[early:]))
+    return parts
+
+
+def _size_holding(parts: list[Stepping], share: float) -> float:
+    return max([part.size_holding(share) for part in parts])
+
+
+def _too_long_to_hold(solution: Solution, parts: list[Stepping]) -> bool:
+    """Whether the only cars that overflow are those of a jam."""
+    held = [part for part in parts if not (isinstance(part, NearJam) and part.endless)]
+    return all(solution.overflow[part.order].max() <= solution.tol for part in held)
+
+
+def _solve_up_to(size: float, request: Request, parts: list[Stepping], report: Report) -> Solution:
+    if size == math.inf:
         raise ValueError(
-            f"the request is too large: it would step about {expected:.3g} sizes, and the limit "
-            f"is {limits.MAX_STEPPED_SIZES:,}. {_ADVICE}"
+            "there is no steady state without passing: clusters grow for ever. "
+            f"Give a finite time with {setting('t')}"
         )
-    work = _WORK_VECTORS * expected * (2 if rows else 1) * min(request.threads, 1 + rows)
-    limits.require_memory(8 * (request.times.size * (1 + 2 * rows) * size + work), _ADVICE)
-    return int(min(reach, (4 if geometric else 64) * everything, 8 * limits.MAX_STEPPED_SIZES))
-
-
-def _solve_up_to(
-    size: float, request: _Request, report: Callable[[float], None] | None
-) -> Solution:
-    """The solution with its densities in the quantile, not yet in the speed."""
     if size > limits.MAX_SIZE:
         raise ValueError(
             f"the request is too large: it takes a max_size of {size:.3g}, and the limit is "
-            f"{limits.MAX_SIZE:,}. {_ADVICE}"
+            f"{limits.MAX_SIZE:,}. {advice()}"
         )
-    size, times, rows = int(size), request.times, request.quantiles.size
-    # With no passing everything ends in one endless cluster, which no step reaches.
-    endless = np.isinf(times) & math.isinf(request.R)
-    if endless.any():
-        times = np.where(endless, 0.0, times)
-    longest_range = _longest_stepped_range(size, replace(request, times=times))
-    P = np.empty((times.size, size))
-    Q, D = np.empty((times.size, rows, size)), np.empty((times.size, rows, size))
-    totals = np.empty((times.size, 1 + rows, 2))
-    stats = trajectory.run(
-        request.R, times, np.argsort(times), request.initial, request.quantiles, longest_range,
-        request.tol, P, Q, D, totals, request.threads, report,
-    )  # fmt: skip
-    if endless.any():
-        P[endless] = Q[endless] = totals[endless, 0, 0] = 0
-        totals[endless, 0, 1] = request.car_density
-        slowest = request.quantiles == 0
-        D[endless] = 0
-        totals[endless, 1:, 0] *= slowest
-        totals[endless, 1:, 1] = np.where(slowest & (request.car_density > 0), math.inf, 0)
+    size, times, rows = int(size), request.times.size, request.quantiles.size
+    plans = [part.plan(size, request) for part in parts]
+    needed = 8 * (times * (1 + 2 * rows) * size + max([work for _, work in plans]))
+    if needed > _ALWAYS_ALLOWED_BYTES:
+        limits.require_memory(needed, advice())
+    out = new_outputs(times, rows, size)
+    work = parts[0].run(request, plans[0][0], out, report)
+    if len(parts) > 1:
+        more = parts[1].run(request, plans[1][0], out, report)
+        counts = work[0] + more[0], work[1] + more[1], work[2] + more[2]
+        work = *counts, work[3], max(work[4], more[4]), max(work[5], more[5])
+    course = request.course
     return Solution(
-        R=request.R,
+        R=course.R,
         tol=request.tol,
         t=request.times,
-        cluster_density=totals[:, 0, 0].copy(),
-        P_m=P,
-        overflow=totals[:, 0, 1] / (request.car_density or 1),
-        stats=Stats(**stats),
-        quantile=request.quantiles if rows else None,
-        Q_mv=Q if rows else None,
-        P_mv=D if rows else None,
-        # A total that is zero but for the error of a step must not come out below it.
-        cluster_velocity=np.maximum(totals[:, 1:, 0], 0) if rows else None,
-        car_velocity=np.maximum(totals[:, 1:, 1], 0) if rows else None,
+        cluster_density=out.totals[:, 0, 0].copy(),
+        P_m=out.P,
+        overflow=out.totals[:, 0, 1] / (course.car_density or 1.0),
+        stats=Stats(*work),
+        initial=request.initial,
+        passers=course.passers,
+        **(_by_speed(request, out) if rows else {}),
     )
 
 
-def _by_speed(solution: Solution, v: Floats, intrinsic: Floats) -> Solution:
+def _by_speed(request: Request, out: Outputs) -> dict[str, Floats | None]:
     """Multiplies the densities by P₀(v) = du/dv, in place. Zero times infinity counts as zero."""
-    for density, factor in (
-        (solution.P_mv, intrinsic[:, np.newaxis]),
-        (solution.cluster_velocity, intrinsic),
-        (solution.car_velocity, intrinsic),
-    ):
+    intrinsic = request.intrinsic_density
+    # A total that is zero but for the error of a step must not come out below it.
+    clusters, cars = np.maximum(out.totals[:, 1:, 0], 0), np.maximum(out.totals[:, 1:, 1], 0)
+    all_finite = np.isfinite(intrinsic).all() and np.isfinite(cars).all()
+    for density, factor in (out.D, intrinsic[:, None]), (clusters, intrinsic), (cars, intrinsic):
         assert density is not None
-        if np.isfinite(intrinsic).all() and math.isfinite(solution.R):
+        if all_finite:
             density *= factor
         else:
             density[(density == 0) | (factor == 0)] = 0
             np.multiply(density, factor, out=density, where=density > 0)
-    return replace(solution, v=v, intrinsic_density=intrinsic)
+    return {
+        "v": request.v,
+        "quantile": request.quantiles,
+        "intrinsic_density": intrinsic,
+        "Q_mv": out.Q,
+        "P_mv": out.D,
+        "cluster_velocity": clusters,
+        "car_velocity": cars,
+    }
 
 
-def _warn_of_overflow(solution: Solution, request: _Request) -> None:
+def _warn_of_overflow(solution: Solution, request: Request, parts: list[Stepping]) -> None:
     share, size = solution.overflow.max(), solution.P_m.shape[1]
-    if share <= request.tol:
-        return
-    enough = max(request.size_holding(request.tol), size + 1)
+    enough = max(_size_holding(parts, request.tol), size + 1)
     remedy = f"max_size={enough:.0f} would hold them" if enough < math.inf else "no size holds them"
+    if isinstance(parts[-1], NearJam) and parts[-1].endless:
+        remedy = "no size holds them, since the road is at or beyond its jam"
     warnings.warn(
         f"a share {share:.3g} of the cars is in clusters above max_size={size}; {remedy}. "
         "The sizes reported are still right.",
         OverflowWarning,
-        stacklevel=3,
+        stacklevel=4,
     )

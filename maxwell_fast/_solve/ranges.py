@@ -4,33 +4,72 @@ import math
 
 import numpy as np
 
-from .._support.arguments import Floats
+from .request import Course
 
 
-def size_holding(R: float, t_max: float, tol: float, initial: Floats) -> float:
-    """A size that leaves under `tol` of the cars in larger clusters until `t_max`.
+def gathering_time(R: float, load: float) -> float:
+    """The R at which clusters would grow as large if every follower could pass."""
+    return R * (1 + 4 * load) / (1 - load) ** 2 if load < 1 else math.inf
 
-    It is a whole number, or infinite. It bounds the paper's initial state and estimates others.
-    """
-    sizes = np.flatnonzero(initial) + 1.0
-    if not sizes.size:
-        return 1
-    cars = sizes * initial[initial > 0]
+
+def tail_scale(course: Course, until: float) -> float:
+    """The largest size, up to the time `until`, over which the tail of P_m falls by a factor e."""
+    cars, start = course.car_density, course.start
     # σ = Σ m² P_m / ρ, the size of a typical car's cluster, obeys σ' ≈ ρ − 2σ/R.
-    gathering_time = t_max if math.isinf(R) else -R / 2 * math.expm1(-2 * t_max / R)
-    typical = float(sizes @ (cars / cars.sum())) + float(cars.sum()) * gathering_time
-    # The tail falls as e^(−m/scale) and holds about (1 + x) e^(−x) of the cars past m = x·scale.
-    scale = (0.5 if math.isinf(R) else 0.7) * (typical + 0.5)
-    x = math.log(1 / tol) + math.log(3 + math.log(1 / tol)) + 0.2
-    size = sizes[-1] + scale * x
-    return math.ceil(size) if math.isfinite(size) else math.inf
+    first = 1.0
+    if start.size > 1 and cars:
+        sizes = np.arange(1.0, start.size + 1)
+        first = float(sizes @ (sizes * start / cars))
+    gathered = longest = 0.0
+    for duration, R in course.legs(until) if cars else ():
+        R = gathering_time(R, course.load(R))
+        if math.isinf(R):
+            gathered += 0.5 * cars * duration
+        else:
+            # What is gathered thins out only half as fast as σ falls.
+            steady = 0.35 * cars * R
+            gathered += (gathered - steady) * math.expm1(
+                -(2 if gathered < steady else 1) * duration / R
+            )
+        longest = max(longest, gathered)
+    return 0.7 * (first + 0.5) + longest
 
 
-def size_reaching(size: int, R: float, t_max: float, tol: float, car_density: float) -> float:
+def size_holding(course: Course, scale: float, share: float) -> float:
+    """A size that leaves under `share` of the cars in larger clusters: whole, or infinite.
+
+    It bounds the paper's own case, and estimates the others.
+    """
+    if not course.car_density:
+        return 1
+    # The tail holds about (1 + x) e^(−x) of the cars past m = x·scale.
+    e_folds = -math.log(share)
+    size = course.start.size + scale * (e_folds + math.log(3 + e_folds) + 0.2)
+    return math.ceil(size) if size < math.inf else size
+
+
+def size_reaching(course: Course, size: int, until: float, tol: float) -> float:
     """A size from beyond which too few clusters shrink to `size` for their fate to matter."""
+    passes, least_R = 0.0, math.inf
+    for duration, R in course.legs(until):
+        if math.inf > R:
+            passes, least_R = passes + duration / R, min(least_R, R)
+    if course.passers:
+        size = max(size, course.passers + 1)
     # Passing shrinks a cluster as e^(−t/R); the margins cover its fluctuations.
-    in_time = size * math.exp(2 * t_max / R) if t_max < 10 * R else math.inf
+    in_time = size * math.exp(2 * passes) if passes < 10 else math.inf
+    if course.passers:
+        return min(in_time, size + 3 * course.passers * passes) + 32
     # It gets from M down to m, for all that it absorbs, with odds of about e^(−2Rρ(1/m − 1/M)).
-    gap = 1 / size - (math.log(1 / tol) / 2 + 3) / (R * car_density) if car_density else 0
-    against_collisions = max(2 * size, 1 / gap) if gap > 0 else math.inf
-    return min(in_time, against_collisions) + 32
+    cars = course.car_density
+    gap = 1 / size - (3 - math.log(tol) / 2) / (least_R * cars) if cars else 0
+    return min(in_time, max(2 * size, 1 / gap) if gap > 0 else math.inf) + 32
+
+
+def forgetting_time(course: Course, tol: float) -> float:
+    """The time from which the state is the steady one, whatever came before the last leg."""
+    start, R = course.last_leg
+    if course.passers or math.isinf(R):
+        return math.inf
+    largest = size_holding(course, tail_scale(course, start), tol)
+    return start + R * (math.log(largest / tol) + 12)

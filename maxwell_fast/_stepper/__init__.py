@@ -1,6 +1,8 @@
 """mf.Stepper: platoon kinetics in road cells whose clock belongs to a host."""
 
+import math
 import threading
+import warnings
 from dataclasses import asdict
 from typing import Any
 
@@ -8,14 +10,26 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._kernels.cells.batch import SLOTS, Batch
-from .._solution import Stats
-from .._speeds import Speeds, distribution, quantile_and_density, speed_table
+from .._solution import OverflowWarning, Stats
+from .._solve.ranges import gathering_time
+from .._solve.request import limit_on_passers
+from .._speeds import Speeds, distribution, quantile_and_density
 from .._support import arguments
 from .._support.arguments import Floats
+from .._support.schedule import Schedule
+from . import pickling
+from .moves import checked_moves
 from .settings import StepperSettings
+from .speed_table import speed_table
 
 _FIRST_SIZES = 16
-_PICKLE_VERSION = 1
+# Of the spread of speeds.
+_FLUX_TOL = 1e-6
+_FLUX_TROUBLES = {
+    False: "its state does not tell enough about its slowest cars. It has had a limit on passers, "
+    "or was changed while its platoons held thousands of cars",
+    True: "the tail of speeds is too heavy; truncate it",
+}
 
 
 def _read_only(array: Floats) -> Floats:
@@ -30,7 +44,8 @@ class Stepper:
     sizes above it live in an overflow bin and `advance` allocates nothing. Without it, the range
     doubles whenever it would hold less than all but `tol` of the cars.
 
-    `R`, `P_m`, `overflow_bin`, `state` and `t` may be assigned. Reading one gives a read-only copy.
+    `R`, `passers`, `P_m`, `overflow_bin`, `state` and `t` may be assigned. Reading one gives a
+    read-only copy.
     A batch's moments are read-only views, which follow the cells until the range next grows.
     """
 
@@ -44,12 +59,15 @@ class Stepper:
         tol: float = 1e-6,
         initial: ArrayLike | None = None,
         threads: int | None = None,
+        passers: int | None = None,
     ) -> None:
+        if isinstance(R, Schedule):
+            raise TypeError("R cannot be a Schedule on a Stepper; assign R between calls instead")
         R = arguments.positive_array("R", R)
         if R.size == 0:
             raise ValueError("R must hold at least one cell")
         checked_speeds = distribution(speeds)
-        table = None if speeds is None else speed_table(checked_speeds)
+        table, doubt = (None, 0.0) if speeds is None else speed_table(checked_speeds)
         speed_axis = None if v is None else arguments.axis("v", v)
         quantiles, intrinsic = quantile_and_density(checked_speeds, speed_axis)
         self._settings = StepperSettings(
@@ -61,11 +79,13 @@ class Stepper:
             quantiles,
             intrinsic,
             table,
+            doubt,
         )
         self._lock = threading.RLock()
         sizes = _FIRST_SIZES if max_size is None else arguments.count("max_size", max_size)
         self._batch = self._settings.new_batch(sizes)
-        self.R = R
+        self._range_error_told = self._settings.tol
+        self.R, self.passers = R, passers
         if initial is not None:
             self._replace_sizes("initial", initial)
 
@@ -78,6 +98,33 @@ class Stepper:
             while not batch.advance(dt):
                 batch = self._extended(self._sizes_to_try(batch.sizes, dt))
             self._batch = batch
+            if batch.worst_range_error > self._range_error_told:
+                self._warn_of_range()
+
+    def transfer(self, source: ArrayLike, target: ArrayLike, share: ArrayLike) -> None:
+        """Moves traffic between cells, with all that is known of its sizes and speeds.
+
+        The arguments broadcast, and each move reads the cells as they were before the call. A call
+        that is refused moves nothing.
+
+        Parameters
+        ----------
+        source, target
+            Cells, counted from 0 in the order of `R.ravel()`. -1 is the outside: as a target it is
+            an exit, and as a source an entry of cars that drive alone.
+        share
+            The share of the source's platoons that moves; for an entry, the density of cars.
+
+        Examples
+        --------
+        >>> cells = mf.Stepper([2.0, 2.0])
+        >>> cells.transfer(source=[-1, 0, 1], target=[0, 1, -1], share=[0.5, 0.25, 0.1])
+        >>> cells.car_density
+        array([1.25, 1.15])
+        """
+        moves = checked_moves(source, target, share)
+        with self._lock:
+            self._batch.transfer(*moves)
 
     def rhs(self, t: float, state: ArrayLike) -> Floats:
         """The time derivative of a `state`, flat or not, at the present R; `t` plays no part."""
@@ -111,6 +158,17 @@ class Stepper:
         R = self._settings.for_each_cell("R", arguments.positive_array("R", R)[..., np.newaxis], 1)
         with self._lock:
             self._batch.set_R(R.ravel())
+
+    @property
+    def passers(self) -> int | None:
+        """How many of a cluster's followers may pass, in every cell; None for all."""
+        return self._batch.passers or None
+
+    @passers.setter
+    def passers(self, passers: int | None) -> None:
+        passers = limit_on_passers(passers, self._settings.v)
+        with self._lock:
+            self._batch.passers = passers or 0
 
     @property
     def m(self) -> NDArray[np.int64]:
@@ -150,11 +208,19 @@ class Stepper:
             return self.overflow_bin[..., 1] / np.where(cars > 0, cars, 1)
 
     @property
+    def range_error(self) -> Any:
+        """A bound on the share of cars that too small a `max_size` has put in the wrong size."""
+        errors = np.empty(self._settings.count)
+        with self._lock:
+            self._batch.get_range_error(errors)
+        return errors.reshape(self._settings.shape) if self._settings.shape else errors.item()
+
+    @property
     def state(self) -> Floats:
         """(cells, n) P_m, the overflow bin, then all that is known of speeds.
 
         Every number is a density, so moving a share of a cell's traffic is moving that share of
-        each.
+        each. A stepper with no `max_size` takes back a state of any range.
         """
         with self._lock:
             state = self._empty(self._batch.state_size)
@@ -165,19 +231,24 @@ class Stepper:
     def state(self, state: ArrayLike) -> None:
         given = arguments.real_array("state", state)
         with self._lock:
-            self._batch.set_state(
-                self._settings.for_each_cell("state", given, self._batch.state_size)
-            )
+            batch = self._batch
+            sizes = self._sizes_in(given) if self._settings.grows else batch.sizes
+            other = batch if sizes == batch.sizes else self._blank(sizes)
+            other.set_state(self._settings.for_each_cell("state", given, other.state_size))
+            if sizes < batch.sizes:
+                batch.extend(other)
+            else:
+                self._batch = other
 
     @property
     def Q_mv(self) -> Floats | None:
         """(cells, v, m) density of clusters faster than v, or None without `v`."""
-        return self._velocity_rows(0)
+        return self._velocity_rows(derivative=False)
 
     @property
     def P_mv(self) -> Floats | None:
         """(cells, v, m) joint density of size and speed, or None without `v`."""
-        rows = self._velocity_rows(1)
+        rows = self._velocity_rows(derivative=True)
         if rows is not None:
             intrinsic = self._settings.intrinsic_density[:, np.newaxis]
             np.multiply(rows, intrinsic, out=rows, where=rows > 0)
@@ -203,9 +274,21 @@ class Stepper:
     @property
     def flux(self) -> Any:
         """Car density times mean speed. Its view is brought up to date by reading this."""
+        errors = np.empty(self._settings.count)
         with self._lock:
-            self._batch.update_flux()
-            return self._view("flux")
+            self._batch.update_flux(errors)
+            flux = self._view("flux")
+        if math.isinf(self._settings.doubt_about_speeds):
+            raise ValueError("speeds has no finite mean, so the flux is not finite")
+        cell = errors.argmax()
+        error = errors.item(cell) + self._settings.doubt_about_speeds
+        if not error <= max(_FLUX_TOL, self._settings.tol):
+            warnings.warn(
+                f"the flux per car of cell {cell} may be off by {error:.1g} times the spread of "
+                f"speeds: {_FLUX_TROUBLES[error > 2 * errors.item(cell)]}",
+                stacklevel=2,
+            )
+        return flux
 
     @property
     def stats(self) -> Stats:
@@ -221,21 +304,34 @@ class Stepper:
     def __getstate__(self) -> dict[str, Any]:
         with self._lock:
             return {
-                "version": _PICKLE_VERSION,
+                "version": pickling.VERSION,
                 "settings": asdict(self._settings),
                 "sizes": self._batch.sizes,
                 "t": self.t,
+                "passers": self._batch.passers,
                 "records": self._records().copy(),
             }
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
-        if saved["version"] > _PICKLE_VERSION:
-            raise ValueError("this stepper was pickled by a newer maxwell_fast; upgrade to load it")
+        saved = pickling.migrated(saved)
         self._settings = StepperSettings(**saved["settings"])
         self._lock = threading.RLock()
         self._batch = self._settings.new_batch(saved["sizes"])
         self._batch.restore(saved["records"])
-        self._batch.time = saved["t"]
+        self._batch.time, self._batch.passers = saved["t"], saved["passers"]
+        self._range_error_told = self._settings.tol
+
+    def _warn_of_range(self) -> None:
+        """Again only when it has become ten times worse."""
+        errors = np.ravel(self.range_error)
+        self._range_error_told = 10 * self._batch.worst_range_error
+        warnings.warn(
+            f"max_size={self._batch.sizes} is too small for cell {errors.argmax()}: a share of up "
+            f"to {errors.max():.2g} of its cars may be in the wrong size. range_error follows this "
+            "bound; a larger max_size, or none, avoids it.",
+            OverflowWarning,
+            stacklevel=3,
+        )
 
     def _records(self) -> Floats:
         return np.frombuffer(memoryview(self._batch)).reshape(self._settings.count, -1)
@@ -282,15 +378,36 @@ class Stepper:
         batch.extend(self._batch)
         return batch
 
+    def _blank(self, sizes: int) -> Batch:
+        """Cells like these on another range, whose traffic is yet to be set."""
+        batch = self._settings.new_batch(sizes)
+        batch.set_R(np.ravel(self.R))
+        batch.time, batch.passers = self._batch.time, self._batch.passers
+        return batch
+
+    def _sizes_in(self, state: Floats) -> int:
+        """The range that a state was taken on, or the present one if its length fits none."""
+        vectors = 1 + 2 * self._settings.quantiles.size
+        more, odd = divmod((state.shape or (0,))[-1] - self._batch.state_size, vectors)
+        return self._batch.sizes + (0 if odd or self._batch.sizes + more < _FIRST_SIZES else more)
+
     def _sizes_to_try(self, failed: int, dt: float) -> int:
         """Doubles, or jumps most of the way when the step is long, so that a refusal is quick."""
-        cars, R = np.asarray(self.car_density), np.asarray(self.R)
-        return max(2 * failed, int(np.max(cars * np.minimum(dt, R))))
+        cars, R = np.ravel(self.car_density), np.ravel(self.R)
+        if self.passers:
+            R = np.array(
+                [
+                    gathering_time(r, c and c * r / self.passers)
+                    for r, c in zip(R, cars, strict=True)
+                ]
+            )
+        gathered = cars[cars > 0] * np.minimum(dt, R[cars > 0])
+        return max(2 * failed, int(min(gathered.max(initial=0), 1e30)))
 
-    def _velocity_rows(self, vector: int) -> Floats | None:
+    def _velocity_rows(self, *, derivative: bool) -> Floats | None:
         if self._settings.v is None:
             return None
         with self._lock:
-            state, batch = self.state, self._batch
-        starts = [batch.state_start(1 + row, vector) for row in range(self._settings.v.size)]
-        return np.stack([state[..., start : start + batch.sizes] for start in starts], axis=-2)
+            rows = np.empty((self._settings.count, self._settings.v.size, self._batch.sizes))
+            self._batch.get_rows(rows, derivative)
+        return rows.reshape(*self._settings.shape, *rows.shape[1:])

@@ -24,6 +24,8 @@ class StepperSettings:
     quantiles: Floats
     intrinsic_density: Floats
     speed_table: tuple[Floats, Floats] | None
+    doubt_about_speeds: float = 0.0
+    """The error that the table's end may add to the flux, over the spread of speeds."""
 
     @property
     def count(self) -> int:
@@ -37,13 +39,11 @@ class StepperSettings:
                 f"limit is {limits.MAX_STEPPED_SIZES:,}. {_ADVICE}"
             )
         # Each cell is kept twice, so that a failed call can be undone.
-        kept = 2 * count * ((1 + 2 * rows) * (sizes + 8) + 80)
+        kept = 2 * (count + 1) * ((1 + 2 * rows) * (sizes + 8) + 80)
         threads = min(self.threads, count * (1 + rows))
         work = 64 * sizes * threads
         limits.require_memory(8 * (kept + work), _ADVICE)
-        # Overflow that is let through also bends the sizes below it, so keep it well under tol.
-        overflow_limit = self.tol / 4 if self.grows else math.inf
-        batch = Batch(count, sizes, self.quantiles, self.tol, threads, overflow_limit)
+        batch = Batch(count, sizes, self.quantiles, self.tol, threads, self.grows)
         if self.speed_table is not None:
             batch.set_speeds(*self.speed_table)
         return batch

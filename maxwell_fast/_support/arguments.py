@@ -1,5 +1,6 @@
 """Argument checks shared by every public function. Each error names its argument."""
 
+import math
 import operator
 from typing import Any
 
@@ -14,8 +15,7 @@ TIGHTEST_TOL = 1e-12
 LOOSEST_TOL = 1e-1
 
 
-def real_array(name: str, value: ArrayLike, *, finite: bool = False) -> Floats:
-    """A float64 copy of `value`, which must be real and free of NaN."""
+def _array_and_least(name: str, value: ArrayLike, finite: bool) -> tuple[Floats, float]:
     try:
         given = np.asarray(value)
     except ValueError as error:
@@ -23,24 +23,33 @@ def real_array(name: str, value: ArrayLike, *, finite: bool = False) -> Floats:
     if given.dtype.kind not in "iuf":
         raise TypeError(f"{name} must be a real number or an array of them, not {value!r:.60}")
     array = given.astype(np.float64, order="C")
-    if np.isnan(array).any():
+    if not array.size:
+        return array, math.inf
+    # argmin stops at a NaN, and on a few numbers it costs a tenth of what min does.
+    least = array.item(array.argmin())
+    if math.isnan(least):
         raise ValueError(f"{name} must not be NaN")
-    if finite and np.isinf(array).any():
+    if finite and (math.isinf(least) or math.isinf(array.item(array.argmax()))):
         raise ValueError(f"{name} must be finite")
-    return array
+    return array, least
+
+
+def real_array(name: str, value: ArrayLike, *, finite: bool = False) -> Floats:
+    """A float64 copy of `value`, which must be real and free of NaN."""
+    return _array_and_least(name, value, finite)[0]
 
 
 def non_negative_array(name: str, value: ArrayLike, *, finite: bool = False) -> Floats:
-    array = real_array(name, value, finite=finite)
-    if (array < 0).any():
-        raise ValueError(f"{name} must not be negative, but got {array.min():g}")
+    array, least = _array_and_least(name, value, finite)
+    if least < 0:
+        raise ValueError(f"{name} must not be negative, but got {least:g}")
     return array
 
 
 def positive_array(name: str, value: ArrayLike, *, finite: bool = False) -> Floats:
-    array = real_array(name, value, finite=finite)
-    if (array <= 0).any():
-        raise ValueError(f"{name} must be positive, but got {array.min():g}")
+    array, least = _array_and_least(name, value, finite)
+    if least <= 0:
+        raise ValueError(f"{name} must be positive, but got {least:g}")
     return array
 
 
@@ -51,21 +60,25 @@ def scalar(name: str, array: Floats) -> float:
 
 
 def positive_number(name: str, value: ArrayLike, *, finite: bool = False) -> float:
+    if type(value) in (float, int) and 0 < value < 1e300:  # type: ignore[operator]
+        return float(value)  # type: ignore[arg-type]
     return scalar(name, positive_array(name, value, finite=finite))
 
 
 def axis(name: str, value: ArrayLike, *, finite: bool = False) -> Floats:
     """A non-negative number or a non-empty sequence of them, as a 1-D array."""
-    array = np.atleast_1d(non_negative_array(name, value, finite=finite))
+    array = non_negative_array(name, value, finite=finite)
     if array.ndim > 1 or array.size == 0:
         raise ValueError(
             f"{name} must be a number or a flat, non-empty sequence, not of shape {array.shape}"
         )
-    return array
+    return array if array.ndim else array.reshape(1)
 
 
 def count(name: str, value: Any, *, least: int = 1) -> int:
     """An integer of at least `least`. A whole float such as 1e6 will do."""
+    if type(value) is int and value >= least:
+        return value
     if isinstance(value, float | np.floating):
         if not float(value).is_integer():
             raise ValueError(f"{name} must be a whole number, but got {value}")

@@ -121,7 +121,6 @@ def test_array_forms_are_accepted_and_left_alone(form):
     ("arguments", "message"),
     [
         ({"R": 1e12, "t": INF}, r"max_size of [\d.]+e\+12, and the limit is 33,554,432"),
-        ({"R": INF, "t": INF}, "max_size of inf"),
         ({"R": 1e8, "t": INF, "max_size": 2**25}, "would step about"),
         ({"R": 1, "t": np.arange(1e5), "max_size": 2**25}, r"needs about .* GB, and the limit"),
     ],
@@ -129,6 +128,12 @@ def test_array_forms_are_accepted_and_left_alone(form):
 def test_too_large_is_refused_with_what_to_try(arguments, message):
     with pytest.raises(ValueError, match=message + r".*smaller max_size.*exact\.P_m"):
         mf.solve(**arguments)
+
+
+@pytest.mark.parametrize("R", [INF, mf.Schedule([0, 1], [2, INF])])
+def test_there_is_no_steady_state_without_passing(R):
+    with pytest.raises(ValueError, match="no steady state without passing"):
+        mf.solve(R, INF)
 
 
 def test_the_memory_limit_is_the_users(monkeypatch):

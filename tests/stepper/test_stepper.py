@@ -13,6 +13,7 @@ import maxwell_fast as mf
 RELEASE = Path(__file__).parents[1] / "released" / "0.1.0"
 
 INF, NAN = np.inf, np.nan
+short_range = pytest.mark.filterwarnings("ignore:max_size=.* is too small")
 
 
 def misplaced(stepper, expected):
@@ -59,6 +60,7 @@ def test_errors_do_not_pile_up_over_many_calls(tol):
 
 @pytest.mark.parametrize("R", [1e-12, 0.3, 1e4, 1e12])
 @pytest.mark.parametrize("max_size", [1, 2, 13, 65537])
+@short_range
 def test_any_range_conserves_clusters_and_cars(R, max_size):
     stepper = mf.Stepper(R, max_size=max_size, tol=1e-4)
     stepper.advance(INF if max_size < 100 or R < 1 else 300)
@@ -69,6 +71,7 @@ def test_any_range_conserves_clusters_and_cars(R, max_size):
 
 
 @pytest.mark.parametrize("R", [3.0, [3.0, 0.2]])
+@short_range
 def test_the_right_hand_side_drives_solve_ivp_through_changes_of_R(R):
     stepper = mf.Stepper(R, v=[0.3], max_size=12, tol=1e-9)
     shape, y = stepper.state.shape, stepper.state.ravel()
@@ -102,6 +105,7 @@ def test_a_cells_density_is_whatever_it_holds():
         assert flux == pytest.approx(rho * mf.exact.flux(2 * rho, 1.5 * rho), rel=1e-6)
 
 
+@short_range
 def test_the_state_moves_between_steppers_with_its_overflow_and_speeds():
     source, target = (mf.Stepper(50, v=[0.1], max_size=10) for _ in range(2))
     source.advance(40)
@@ -185,6 +189,7 @@ def test_recovers_from_a_trial_step_that_overflows():
         ("t", -1, "t must not be negative"),
     ],
 )
+@short_range
 def test_a_bad_assignment_changes_nothing(name, value, message):
     stepper = run(mf.Stepper([1, 2, 3], max_size=4), 1, 1)
     before = pickle.dumps(stepper)

@@ -3,15 +3,18 @@
 from cpython.buffer cimport PyBuffer_FillInfo
 from libc.string cimport memcpy
 
-from .cells cimport Cells, extend_cells, record_of
+from .cells cimport Cells, extend_cells
 from ..core.extrapolation cimport Counters, add_counters
-from .interface cimport Handle, api, mf_stepper
 from ..core.monitor cimport Monitor
-from .records cimport (
-    CARS_SLOT, CLUSTER_DENSITY, FIRST_BLOCK, FLUX_SLOT, FOLLOWER_SHARE, MEAN_SIZE, R_SLOT, RANGE,
-    block_start, record_size, state_start, update_flux,
-)
 from ..core.status cimport BAD_ARGUMENT, NO_MEMORY, OK, OVERFLOWED
+from ..maxwell.row cimport GIVE_UP
+from .cells cimport Cells, block_of, extend_cells
+from .interface cimport Handle, api, mf_stepper
+from .moments cimport FLUX_ERROR, RANGE_ERROR_SHARE
+from .records cimport (
+    CARS_SLOT, CLUSTER_DENSITY, FIRST_BLOCK, FLUX_SLOT, FOLLOWER_SHARE, MEAN_SIZE, R_SLOT,
+    range_of, record_size, well_formed,
+)
 
 # Where each cell's record keeps what a host may watch.
 SLOTS = {
@@ -40,13 +43,14 @@ cdef class Batch:
 
     def __cinit__(
         self, size_t count, size_t sizes, const double[::1] quantiles, double tol, int threads,
-        double overflow_limit,
+        bint grows,
     ):
         cdef size_t rows = quantiles.shape[0]
         cdef const double *first = &quantiles[0] if rows else NULL
         check(api.create(&self.stepper, count, sizes, rows, first, tol, threads), "Stepper")
         self.cells = (<Handle *>self.stepper).cells
-        self.cells.overflow_limit = overflow_limit
+        if grows:
+            self.cells.rules.at_limit = GIVE_UP
         self.monitor = Monitor()
         api.set_interrupt(self.stepper, self.monitor.watch.poll, self.monitor.watch.context)
 
@@ -75,11 +79,21 @@ cdef class Batch:
     def time(self, double time):
         self.cells.time = time
 
-    def state_start(self, Py_ssize_t row, int vector):
-        return state_start(self.cells.layout, row, vector)
+    @property
+    def passers(self):
+        return self.cells.rules.passers
+
+    @passers.setter
+    def passers(self, size_t passers):
+        check(api.set_passers(self.stepper, passers), "passers")
+
+    @property
+    def worst_range_error(self):
+        """As the last call of `advance` left it."""
+        return self.cells.worst_range_error
 
     def advance(self, double dt):
-        """False, with nothing changed, when the overflow would pass its limit."""
+        """False, with nothing changed, when a range that may grow is too short."""
         cdef int status
         with nogil:
             status = api.advance(self.stepper, dt)
@@ -107,32 +121,54 @@ cdef class Batch:
     def rhs(self, const double[:, ::1] state, double[:, ::1] out):
         check(api.rhs(self.stepper, &state[0, 0], &out[0, 0]), "rhs")
 
-    def update_flux(self):
-        cdef Py_ssize_t cell
-        for cell in range(self.cells.count):
-            update_flux(record_of(self.cells, cell), self.cells.flux_weights)
+    def transfer(
+        self, const ptrdiff_t[::1] source, const ptrdiff_t[::1] target, const double[::1] share
+    ):
+        cdef int status = OK
+        if share.shape[0]:
+            with nogil:
+                status = api.transfer(
+                    self.stepper, share.shape[0], &source[0], &target[0], &share[0]
+                )
+        check(status, "transfer")
+
+    def get_rows(self, double[:, :, ::1] out, bint derivative):
+        cdef double *first = &out[0, 0, 0]
+        if derivative:
+            check(api.get_rows(self.stepper, NULL, first), "P_mv")
+        else:
+            check(api.get_rows(self.stepper, first, NULL), "Q_mv")
+
+    def get_range_error(self, double[::1] out):
+        check(api.get_moment(self.stepper, RANGE_ERROR_SHARE, &out[0]), "range_error")
+
+    def update_flux(self, double[::1] errors):
+        check(api.get_moment(self.stepper, FLUX_ERROR, &errors[0]), "flux")
 
     def extend(self, Batch shorter not None):
         extend_cells(self.cells, shorter.cells)
 
     def restore(self, const double[:, ::1] records):
         """Takes back a copy of the buffer."""
-        if records.shape[0] * records.shape[1] * <Py_ssize_t>sizeof(double) != self.record_bytes():
+        if records.shape[0] != self.cells.count or (
+            records.shape[1] != record_size(self.cells.layout)
+        ):
             raise ValueError("the saved cells do not have the size of this stepper's")
+        cdef Py_ssize_t cell
+        for cell in range(self.cells.count):
+            if not well_formed(self.cells.layout, &records[cell, 0]):
+                raise ValueError(f"the saved cell {cell} is damaged")
         memcpy(self.cells.records, &records[0, 0], self.record_bytes())
 
     def stats(self):
         cdef Counters counters = Counters(0, 0, 0)
-        cdef Py_ssize_t k, row
-        cdef double longest = 0
+        cdef Py_ssize_t k, row, longest = 0
         for k in range(self.cells.threads):
             add_counters(&counters, &self.cells.workers[k].integrator.counters)
         for k in range(self.cells.count):
             for row in range(self.cells.layout.speeds + 1):
-                longest = max(
-                    longest, record_of(self.cells, k)[block_start(self.cells.layout, row) + RANGE]
-                )
+                longest = max(longest, range_of(block_of(self.cells, k, row)))
         return dict(
-            counters, instruction_set=self.cells.simd.name.decode(), threads=self.cells.threads,
-            stepped_sizes=int(longest),
+            counters, instruction_set=self.cells.layout.simd.name.decode(),
+            threads=self.cells.threads, stepped_sizes=longest,
         )

@@ -1,10 +1,9 @@
 from ..core.buffers cimport Buffer
 from ..core.extrapolation cimport Integrator
 from ..core.jobs cimport mf_watch
-from .profile cimport NODES
-from .records cimport Layout, record_size
-from ..maxwell.rows cimport Row
-from ..simd.loops cimport mf_simd
+from .flux cimport FluxRule
+from .records cimport Layout, block_start, record_size
+from ..maxwell.row cimport Row, Rules
 
 
 cdef struct Worker:
@@ -12,6 +11,7 @@ cdef struct Worker:
     Integrator integrator
     Buffer exported
     int status
+    double worst_range_error
     Py_ssize_t failed_cell
     # So that no two threads write to one cache line.
     char gap[128]
@@ -21,22 +21,24 @@ cdef struct Worker:
 cdef struct Cells:
     Layout layout
     Py_ssize_t count
-    double tol
+    Rules rules
     double time
-    # `advance_cells` fails with OVERFLOWED when a larger share of cars ends above the range.
-    double overflow_limit
-    double flux_weights[NODES + 1]
+    FluxRule flux_rule
     double *quantiles
+    # One for each cell, and then one with lone cars at unit density.
     double *records
     # What each job overwrote and whether it did, so that a failed call can be undone.
     double *backup
     char *written
-    const mf_simd *simd
+    # For each cell, the share of its traffic that a transfer takes away.
+    double *leaving
     int lanes, threads
     Worker *workers
     # For right-hand sides, which may be asked of any state.
     Row probe
     double span
+    # The largest share of any cell after the last `advance_cells`.
+    double worst_range_error
     # The cell that made the last call fail, or -1.
     Py_ssize_t failed_cell
 
@@ -45,14 +47,25 @@ cdef inline double *record_of(const Cells *cells, Py_ssize_t cell) noexcept nogi
     return cells.records + cell * record_size(cells.layout)
 
 
-# Empty cells with no passing and f(u) = u for their flux, or NULL without the memory for them.
+cdef inline double *block_of(const Cells *cells, Py_ssize_t cell, Py_ssize_t row) noexcept nogil:
+    return record_of(cells, cell) + block_start(cells.layout, row)
+
+
+# Cells of lone cars at unit density, with no passing and speeds uniform on [0, 1]; or NULL without
+# the memory for them.
 cdef Cells *create_cells(
-    Py_ssize_t count, Layout layout, const double *quantiles, double tol, int threads
+    Py_ssize_t count, Py_ssize_t sizes, Py_ssize_t speeds, const double *quantiles, double tol,
+    int threads,
 ) noexcept nogil
 cdef void destroy_cells(Cells *cells) noexcept nogil
-# Advances every cell or, on any failure, none. Returns a Status.
+# Fills the record after the last cell's, for the present quantiles.
+cdef void write_lone_cars(Cells *cells) noexcept nogil
+# Copies what is in use of a record.
+cdef void copy_record(const Cells *cells, const double *record, double *to) noexcept nogil
+# Advances every cell or, on any failure, none. Returns a Status: with the rule GIVE_UP, OVERFLOWED
+# when the range is too short.
 cdef int advance_cells(Cells *cells, mf_watch *watch, double dt) noexcept nogil
 # The time derivative of the states of all cells. Returns a Status.
 cdef int cell_rates(Cells *cells, const double *states, double *out) noexcept nogil
-# Fills `cells` from as many with a shorter range, drawing the new sizes from their overflow bins.
+# Fills `cells` from as many with a shorter range.
 cdef void extend_cells(Cells *cells, const Cells *shorter) noexcept nogil

@@ -7,17 +7,18 @@ from libc.string cimport memcpy, memset
 from ..core.buffers cimport reserve
 from ..core.extrapolation cimport reserve_integrator, watched_work
 from ..core.jobs cimport MF_MAX_THREADS, mf_run_jobs
-from .profile cimport profile_rates, profile_weights
-from .records cimport (
-    BEGAN_ALONE, CARS_SLOT, FIRST_BLOCK, HEADER, LAG, R_SLOT, RANGE, STEP, block_start, cars_in,
-    set_moments, state_size, state_start, vector_start, vectors_in,
-)
-from ..maxwell.rows cimport (
-    SLOWER, advance_row, clear_row, define_lane, define_row, export_vector, range_for, release_row,
-    reserve_row, resize_row, vector_of,
-)
-from ..simd.loops cimport mf_slots, mf_totals, selected
 from ..core.status cimport INTERRUPTED, NO_MEMORY, OK, OVERFLOWED
+from ..maxwell.ranges cimport clear_row, release_row, reserve_row
+from ..maxwell.row cimport GIVE_UP, KEEP_ACCOUNT, SLOWER, vector_of
+from ..maxwell.rows cimport advance_row, define_lane, define_row, export_row, start_row
+from ..simd.loops cimport MF_MAX_LANES, mf_slots, mf_totals, selected
+from .flux cimport make_flux_rule
+from .profile cimport NODES, PROFILE_SIZE, profile_rates
+from .records cimport (
+    CARS_SLOT, DOUBT, FIRST_BLOCK, HEADER, LAG, PROFILE_SLOT, R_SLOT, RANGE, RANGE_ERROR,
+    START_EXTENT, STEP, TRAILER, cars_in, copy_block, lengthen_block, range_of, set_moments,
+    state_size, state_start, vector_start, vectors_in, write_sizes,
+)
 
 
 cdef extern from * nogil:
@@ -30,6 +31,13 @@ cdef enum:
     # A short step on fewer numbers than this is over before a thread has started.
     LEAST_THREADED_NUMBERS = 8192
 
+# Overflow that is let through also bends the sizes below it, so a growing range keeps it under this
+# share of tol.
+cdef double OVERFLOW_SHARE = 0.25
+cdef FluxRule UNIFORM_SPEEDS
+cdef double[2] ENDS = [0, 1]
+make_flux_rule(&UNIFORM_SPEEDS, 2, ENDS, ENDS)
+
 
 cdef inline Py_ssize_t job_count(const Cells *cells) noexcept nogil:
     return (cells.count + cells.lanes - 1) // cells.lanes * (cells.layout.speeds + 1)
@@ -37,50 +45,67 @@ cdef inline Py_ssize_t job_count(const Cells *cells) noexcept nogil:
 
 cdef int reserve_worker(const Cells *cells, Worker *worker) noexcept nogil:
     cdef int vectors = vectors_in(cells.layout.speeds)
-    cdef Py_ssize_t M = cells.layout.sizes, length = cells.lanes * mf_slots(M)
-    worker.integrator.simd = cells.simd
-    define_row(&worker.row, cells.simd, cells.lanes > 1, vectors, M, cells.tol)
+    cdef Py_ssize_t M = cells.layout.sizes, length = vectors * cells.lanes * mf_slots(M)
+    worker.integrator.simd = cells.layout.simd
+    define_row(&worker.row, cells.rules, cells.lanes > 1, vectors)
     return (
         reserve_row(&worker.row, M)
-        or reserve_integrator(&worker.integrator, vectors * length)
-        or reserve(&worker.exported, length)
+        or reserve_integrator(&worker.integrator, length)
+        or reserve(&worker.exported, cells.lanes * mf_slots(M))
     )
 
 
 cdef Cells *create_cells(
-    Py_ssize_t count, Layout layout, const double *quantiles, double tol, int threads
+    Py_ssize_t count, Py_ssize_t sizes, Py_ssize_t speeds, const double *quantiles, double tol,
+    int threads,
 ) noexcept nogil:
     cdef Cells *cells = <Cells *>calloc(1, sizeof(Cells))
-    cdef double[2] ends = [0, 1]
+    cdef Layout layout = Layout(sizes, speeds, selected())
     cdef Py_ssize_t cell, row
     cdef int k
     if cells == NULL:
         return NULL
-    cells.layout, cells.count, cells.tol, cells.overflow_limit = layout, count, tol, INFINITY
-    cells.simd = selected()
-    cells.lanes = cells.simd.packed.lanes if count > 1 and layout.sizes <= MOST_PACKED_SIZES else 1
+    cells.layout, cells.count, cells.flux_rule = layout, count, UNIFORM_SPEEDS
+    cells.rules = Rules(layout.simd, tol, 0, sizes, KEEP_ACCOUNT)
+    cells.failed_cell = -1
+    cells.lanes = layout.simd.packed.lanes if count > 1 and sizes <= MOST_PACKED_SIZES else 1
     cells.threads = min(threads, job_count(cells), MF_MAX_THREADS)
-    cells.quantiles = <double *>calloc(layout.speeds + 1, sizeof(double))
-    cells.records = <double *>calloc(count, record_size(layout) * sizeof(double))
-    cells.backup = <double *>calloc(count, record_size(layout) * sizeof(double))
+    cells.quantiles = <double *>calloc(speeds + 1, sizeof(double))
+    cells.records = <double *>calloc(count + 1, record_size(layout) * sizeof(double))
+    cells.backup = <double *>calloc(count + 1, record_size(layout) * sizeof(double))
+    cells.leaving = <double *>calloc(count, sizeof(double))
     cells.written = <char *>calloc(job_count(cells), 1)
     cells.workers = <Worker *>calloc(cells.threads, sizeof(Worker))
     cdef bint complete = (
-        cells.quantiles and cells.records and cells.backup and cells.written and cells.workers
+        cells.quantiles and cells.records and cells.backup and cells.leaving and cells.written
+        and cells.workers
     )
     for k in range(cells.threads):
         complete = complete and reserve_worker(cells, &cells.workers[k]) == OK
     if not complete:
         destroy_cells(cells)
         return NULL
-    for row in range(layout.speeds):
+    for row in range(speeds):
         cells.quantiles[row] = quantiles[row]
-    profile_weights(2, ends, ends, cells.flux_weights)
+    write_lone_cars(cells)
     for cell in range(count):
-        record_of(cells, cell)[<int>R_SLOT] = INFINITY
-        for row in range(layout.speeds + 1):
-            block_of(cells, cell, row)[<int>RANGE] = min(range_for(1), layout.sizes)
+        copy_record(cells, record_of(cells, count), record_of(cells, cell))
     return cells
+
+
+cdef void write_lone_cars(Cells *cells) noexcept nogil:
+    memset(cells.backup, 0, (cells.layout.sizes + 2) * sizeof(double))
+    cells.backup[0] = 1
+    write_sizes(cells.layout, record_of(cells, cells.count), cells.backup, cells.quantiles)
+    record_of(cells, cells.count)[<int>R_SLOT] = INFINITY
+
+
+cdef void copy_record(const Cells *cells, const double *record, double *to) noexcept nogil:
+    cdef Py_ssize_t row, start
+    memcpy(to, record, FIRST_BLOCK * sizeof(double))
+    for row in range(cells.layout.speeds + 1):
+        start = block_start(cells.layout, row)
+        copy_block(cells.layout, vectors_in(row), record + start, to + start)
 
 
 cdef void destroy_cells(Cells *cells) noexcept nogil:
@@ -95,13 +120,10 @@ cdef void destroy_cells(Cells *cells) noexcept nogil:
     free(cells.quantiles)
     free(cells.records)
     free(cells.backup)
+    free(cells.leaving)
     free(cells.written)
     free(cells.workers)
     free(cells)
-
-
-cdef inline double *block_of(const Cells *cells, Py_ssize_t cell, Py_ssize_t row) noexcept nogil:
-    return record_of(cells, cell) + block_start(cells.layout, row)
 
 
 cdef inline double quantile_of(const Cells *cells, Py_ssize_t row) noexcept nogil:
@@ -118,85 +140,124 @@ cdef inline Job job_at(const Cells *cells, Py_ssize_t index) noexcept nogil:
     return Job(index % rows, first_cell, min(cells.lanes, cells.count - first_cell))
 
 
-cdef void copy_blocks(const Cells *cells, Job job, const double *source, double *to) noexcept nogil:
-    cdef Py_ssize_t cell, start
-    cdef Py_ssize_t length = vector_start(cells.layout, vectors_in(job.row))
+cdef inline double *backup_of(const Cells *cells, const double *block) noexcept nogil:
+    return cells.backup + (block - cells.records)
+
+
+cdef void undo_job(const Cells *cells, Job job) noexcept nogil:
+    cdef Py_ssize_t cell
+    cdef double *block
     for cell in range(job.first_cell, job.first_cell + job.cell_count):
-        start = block_of(cells, cell, job.row) - cells.records
-        memcpy(to + start, source + start, length * sizeof(double))
+        block = block_of(cells, cell, job.row)
+        memset(block, 0, vector_start(cells.layout, vectors_in(job.row)) * sizeof(double))
+        copy_block(cells.layout, vectors_in(job.row), backup_of(cells, block), block)
 
 
-cdef void prefetch_blocks(const Cells *cells, Job job) noexcept nogil:
+cdef void prefetch_blocks(const Cells *cells, Job job, Py_ssize_t sizes) noexcept nogil:
     """A short step on small cells takes hardly longer than fetching them from memory."""
-    cdef Py_ssize_t cell, start, i
+    cdef Py_ssize_t cell, i
+    cdef const double *block
     for cell in range(job.first_cell, job.first_cell + job.cell_count):
         __builtin_prefetch(record_of(cells, cell), 0, 2)
-        start = block_of(cells, cell, job.row) - cells.records
-        for i in range(0, vector_start(cells.layout, vectors_in(job.row)), 8):
-            __builtin_prefetch(cells.records + start + i, 1, 2)
-            __builtin_prefetch(cells.backup + start + i, 1, 2)
+        block = block_of(cells, cell, job.row)
+        for i in range(0, HEADER + sizes + TRAILER + 7, 8):
+            __builtin_prefetch(block + i, 1, 2)
+            __builtin_prefetch(backup_of(cells, block) + i, 1, 2)
+
+
+cdef inline void find_vectors(const Cells *cells, Job job, int vector, double **out) noexcept nogil:
+    """Spare lanes repeat the last cell."""
+    cdef int lane
+    for lane in range(cells.lanes):
+        out[lane] = block_of(cells, job.first_cell + min(lane, job.cell_count - 1), job.row)
+        out[lane] += vector_start(cells.layout, vector)
 
 
 cdef int load_job(const Cells *cells, Job job, Row *row, double *step) noexcept nogil:
     """Lanes step together, so they take the longest range and the shortest step among them."""
-    cdef Py_ssize_t i, cell, M = cells.layout.sizes, lanes = cells.lanes, sizes = 1
-    cdef const double *record
-    cdef const double *block
-    cdef const double *kept
+    cdef double *kept[MF_MAX_LANES]
+    cdef Py_ssize_t cell, sizes = 1
+    cdef double cars, per_car
+    cdef double *block
     cdef double *x
     cdef int lane, vector
-    define_row(row, cells.simd, lanes > 1, vectors_in(job.row), M, cells.tol)
-    clear_row(row, M)
-    step[0] = INFINITY
-    row.began_alone = True
-    for lane in range(lanes):
-        # Spare lanes repeat the last cell.
+    define_row(row, cells.rules, cells.lanes > 1, vectors_in(job.row))
+    step[0], row.start_extent = INFINITY, 1
+    for lane in range(cells.lanes):
         cell = job.first_cell + min(lane, job.cell_count - 1)
-        record, block = record_of(cells, cell), block_of(cells, cell, job.row)
+        block, cars = block_of(cells, cell, job.row), record_of(cells, cell)[<int>CARS_SLOT]
         define_lane(
-            row, lane, record[<int>R_SLOT], record[<int>CARS_SLOT], quantile_of(cells, job.row)
+            row, lane, record_of(cells, cell)[<int>R_SLOT], cars, quantile_of(cells, job.row)
         )
-        step[0] = min(step[0], block[<int>STEP])
-        row.began_alone &= block[<int>BEGAN_ALONE] != 0
-        sizes = max(sizes, <Py_ssize_t>block[<int>RANGE])
-        for vector in range(row.vectors):
-            kept = block + vector_start(cells.layout, vector)
-            x = vector_of(row, row.system.state, vector) + lane
-            for i in range(M + 3):
-                x[i * lanes] = kept[i]
-    return resize_row(row, min(sizes, M))
+        step[0], sizes = min(step[0], block[<int>STEP]), max(sizes, range_of(block))
+        row.start_extent = max(row.start_extent, block[<int>START_EXTENT] or INFINITY)
+        per_car = 1 / cars if cars and block[<int>DOUBT] else 0
+        row.doubt[lane] = per_car * block[<int>DOUBT]
+        row.range_error[lane] = per_car * block[<int>RANGE_ERROR]
+    for cell in range(job.first_cell, job.first_cell + job.cell_count):
+        block = block_of(cells, cell, job.row)
+        if range_of(block) < sizes:
+            lengthen_block(cells.layout, row.vectors, block, sizes)
+    clear_row(row, sizes)
+    for vector in range(row.vectors):
+        find_vectors(cells, job, vector, kept)
+        x = vector_of(row, row.system.state, vector)
+        if cells.lanes > 1:
+            cells.layout.simd.pack(kept, sizes + TRAILER, x)
+        else:
+            memcpy(x, kept[0], (sizes + TRAILER) * sizeof(double))
+    return start_row(row)
+
+
+cdef bint overflowed(const Cells *cells, Worker *worker) noexcept nogil:
+    cdef Row *row = &worker.row
+    cdef Py_ssize_t M = cells.layout.sizes, lanes = cells.lanes
+    cdef double *overflow = worker.exported.data + M * lanes
+    cdef double allowed
+    cdef int lane, vector
+    for vector in range(row.vectors):
+        row.ops.resize_derivative(
+            vector_of(row, row.spare.data, vector), row.spare.data if vector else NULL, row.sizes,
+            worker.exported.data, M, overflow,
+        )
+        for lane in range(lanes):
+            allowed = max(row.car_density[lane], row.cars_at_stake[vector][lane])
+            allowed *= OVERFLOW_SHARE * row.rules.tol
+            if M * overflow[lane] + overflow[lanes + lane] > allowed:
+                return True
+    return False
 
 
 cdef int store_job(const Cells *cells, Job job, Worker *worker, double step) noexcept nogil:
     cdef Row *row = &worker.row
-    cdef Py_ssize_t i, M = cells.layout.sizes, lanes = cells.lanes
-    cdef double *x = worker.exported.data
+    cdef double *kept[MF_MAX_LANES]
     cdef double *block
-    cdef double *kept
+    cdef const double *x
     cdef mf_totals totals
-    cdef int lane, vector, status
+    cdef Py_ssize_t unused = range_of(block_of(cells, job.first_cell, job.row)) - row.sizes
+    cdef int lane, vector, status = export_row(row, row.system.state)
+    if status:
+        return status
+    if cells.rules.at_limit == GIVE_UP and overflowed(cells, worker):
+        return OVERFLOWED
     for vector in range(row.vectors):
-        status = export_vector(row, vector, x, M, x + M * lanes)
-        if status:
-            return status
-        row.ops.totals(x, M, &totals)
-        for lane in range(job.cell_count):
-            block = block_of(cells, job.first_cell + lane, job.row)
-            kept = block + vector_start(cells.layout, vector)
-            for i in range(M + 2):
-                kept[i] = x[i * lanes + lane]
-            if M * kept[M] + kept[M + 1] > cells.overflow_limit * max(
-                row.car_density[lane], totals.cars[lane]
-            ):
-                row.worst_lane = lane
-                return OVERFLOWED
+        find_vectors(cells, job, vector, kept)
+        x = vector_of(row, row.spare.data, vector)
+        if cells.lanes > 1:
+            cells.layout.simd.unpack(x, row.sizes + TRAILER, kept)
+        else:
+            memcpy(kept[0], x, (row.sizes + TRAILER) * sizeof(double))
+        for lane in range(job.cell_count if unused > 0 else 0):
+            memset(kept[lane] + row.sizes + TRAILER, 0, unused * sizeof(double))
+    row.ops.totals(row.spare.data, row.sizes, &totals)
     for lane in range(job.cell_count):
         block = block_of(cells, job.first_cell + lane, job.row)
         block[<int>STEP], block[<int>RANGE] = step, row.sizes
+        block[<int>DOUBT] = row.doubt[lane] * row.car_density[lane]
+        block[<int>RANGE_ERROR] = row.range_error[lane] * row.car_density[lane]
+        worker.worst_range_error = max(worker.worst_range_error, row.range_error[lane])
         if job.row:
-            block[HEADER + M + SLOWER] = max(
-                0.0, row.system.state[(row.sizes + SLOWER) * lanes + lane]
-            )
+            block[HEADER + row.sizes + SLOWER] = max(0.0, block[HEADER + row.sizes + SLOWER])
         else:
             # Finite, for the closed forms; any R has long settled by then.
             block[<int>LAG] = min(block[<int>LAG] + cells.span, 1e100)
@@ -206,12 +267,13 @@ cdef int store_job(const Cells *cells, Job job, Worker *worker, double step) noe
 
 cdef int advance_together(const Cells *cells, Job job, Worker *worker) noexcept nogil:
     cdef double step = 0
+    cdef bint settled
     worker.row.worst_lane = 0
     worker.status = (
         load_job(cells, job, &worker.row, &step)
-        or advance_row(&worker.row, &worker.integrator, cells.span, &step)
+        or advance_row(&worker.row, &worker.integrator, cells.span, &step, &settled)
         or store_job(cells, job, worker, step)
-        or watched_work(&worker.integrator, cells.layout.sizes)
+        or watched_work(&worker.integrator, worker.row.system.length)
     )
     worker.failed_cell = job.first_cell + min(worker.row.worst_lane, job.cell_count - 1)
     return worker.status
@@ -232,16 +294,30 @@ cdef int advance_job(void *context, int worker_index, Py_ssize_t index) noexcept
     cdef Worker *worker = &cells.workers[worker_index]
     cdef Job job = job_at(cells, index)
     cdef Py_ssize_t cell
-    copy_blocks(cells, job, cells.records, cells.backup)
+    cdef const double *block
+    for cell in range(job.first_cell, job.first_cell + job.cell_count):
+        block = block_of(cells, cell, job.row)
+        copy_block(cells.layout, vectors_in(job.row), block, backup_of(cells, block))
     cells.written[index] = True
     if cells.lanes > 1 and index + 1 < job_count(cells):
-        prefetch_blocks(cells, job_at(cells, index + 1))
+        prefetch_blocks(cells, job_at(cells, index + 1), worker.row.sizes)
     if not too_unlike(cells, job):
         return advance_together(cells, job, worker)
     for cell in range(job.first_cell, job.first_cell + job.cell_count):
         if advance_together(cells, Job(job.row, cell, 1), worker):
             break
     return worker.status
+
+
+cdef void forget_speeds(const Cells *cells) noexcept nogil:
+    """With a limit on passers the equations of a profile do not hold, and an empty one says so."""
+    cdef double *record
+    cdef Py_ssize_t cell
+    for cell in range(cells.count):
+        record = record_of(cells, cell)
+        record[FIRST_BLOCK + LAG] = 0
+        if record[PROFILE_SLOT + NODES]:
+            memset(record + PROFILE_SLOT, 0, PROFILE_SIZE * sizeof(double))
 
 
 cdef int advance_cells(Cells *cells, mf_watch *watch, double dt) noexcept nogil:
@@ -259,14 +335,21 @@ cdef int advance_cells(Cells *cells, mf_watch *watch, double dt) noexcept nogil:
     memset(cells.written, 0, jobs)
     for k in range(threads):
         cells.workers[k].integrator.watch = watch
-        cells.workers[k].status = OK
+        cells.workers[k].status, cells.workers[k].worst_range_error = OK, 0
     status = mf_run_jobs(watch, advance_job, cells, jobs, threads)
     if status == OK and not watch.stopped:
         cells.time += dt
+        cells.worst_range_error = 0
+        for k in range(threads):
+            cells.worst_range_error = max(
+                cells.worst_range_error, cells.workers[k].worst_range_error
+            )
+        if cells.rules.passers:
+            forget_speeds(cells)
         return OK
     for index in range(jobs):
         if cells.written[index]:
-            copy_blocks(cells, job_at(cells, index), cells.backup, cells.records)
+            undo_job(cells, job_at(cells, index))
     if status in (OK, INTERRUPTED):
         return INTERRUPTED
     for k in range(threads):
@@ -292,9 +375,12 @@ cdef int rates_job(void *context, int _worker, Py_ssize_t cell) noexcept nogil:
     cdef double R = record_of(cells, cell)[<int>R_SLOT], cars = cars_in(state, M)
     cdef double *x
     cdef int vector
-    profile_rates(state + M + 2, R, cars, out + M + 2)
+    if cells.rules.passers:
+        memset(out + M + 2, 0, PROFILE_SIZE * sizeof(double))
+    else:
+        profile_rates(state + M + 2, R, cars, out + M + 2)
     for index in range(cells.layout.speeds + 1):
-        define_row(row, cells.simd, False, vectors_in(index), M, cells.tol)
+        define_row(row, cells.rules, False, vectors_in(index))
         define_lane(row, 0, R, cars, quantile_of(cells, index))
         if clear_row(row, M):
             return NO_MEMORY
@@ -319,22 +405,21 @@ cdef int cell_rates(Cells *cells, const double *states, double *out) noexcept no
 
 
 cdef void extend_cells(Cells *cells, const Cells *shorter) noexcept nogil:
-    cdef Py_ssize_t cell, row, M = cells.layout.sizes
+    cdef Py_ssize_t cell, row
     cdef const double *old
     cdef double *block
-    cdef double *kept
     cdef int vector
-    cells.time = shorter.time
-    memcpy(cells.flux_weights, shorter.flux_weights, sizeof(cells.flux_weights))
+    cells.time, cells.rules.passers = shorter.time, shorter.rules.passers
+    cells.flux_rule = shorter.flux_rule
     for cell in range(cells.count):
+        memset(record_of(cells, cell), 0, record_size(cells.layout) * sizeof(double))
         memcpy(record_of(cells, cell), record_of(shorter, cell), FIRST_BLOCK * sizeof(double))
         for row in range(cells.layout.speeds + 1):
             block, old = block_of(cells, cell, row), block_of(shorter, cell, row)
             memcpy(block, old, HEADER * sizeof(double))
-            block[HEADER + M + SLOWER] = old[HEADER + shorter.layout.sizes + SLOWER]
             for vector in range(vectors_in(row)):
-                kept = block + vector_start(cells.layout, vector)
-                cells.simd.single.resize(
-                    old + vector_start(shorter.layout, vector), shorter.layout.sizes, kept, M,
-                    kept + M,
+                memcpy(
+                    block + vector_start(cells.layout, vector),
+                    old + vector_start(shorter.layout, vector),
+                    (range_of(old) + TRAILER) * sizeof(double),
                 )

@@ -27,6 +27,14 @@ cdef extern from "maxwell_fast.h" nogil:
         ptrdiff_t (*failed_cell)(const mf_stepper *) noexcept nogil
         int (*get_moment)(mf_stepper *, int, double *) noexcept nogil
         int (*rhs)(mf_stepper *, const double *, double *) noexcept nogil
+        int (*set_passers)(mf_stepper *, size_t) noexcept nogil
+        int (*transfer)(
+            mf_stepper *, size_t, const ptrdiff_t *, const ptrdiff_t *, const double *
+        ) noexcept nogil
+        int (*get_rows)(mf_stepper *, double *, double *) noexcept nogil
+        size_t (*saved_size)(const mf_stepper *) noexcept nogil
+        int (*save)(mf_stepper *, void *) noexcept nogil
+        int (*restore)(mf_stepper **, const void *, size_t, int) noexcept nogil
 
 
 # What an mf_stepper is.

@@ -5,15 +5,17 @@ from libc.math cimport INFINITY
 from libc.stdio cimport snprintf
 from libc.stdlib cimport calloc, free
 
-from ...c_api cimport MF_API_VERSION, MF_CAR_DENSITY, MF_FLUX, MF_STEP_FAILED
-from .cells cimport advance_cells, cell_rates, create_cells, destroy_cells, record_of
-from .profile cimport profile_weights
-from .records cimport (
-    CARS_SLOT, CLUSTER_DENSITY, FIRST_BLOCK, FLUX_SLOT, FOLLOWER_SHARE, MEAN_SIZE, R_SLOT, Layout,
-    read_sizes, read_state, state_fault, state_size, update_flux, write_R, write_sizes,
-    write_state,
-)
+from ...c_api cimport MF_API_VERSION, MF_STEP_FAILED
 from ..core.status cimport BAD_ARGUMENT, BUSY, NEGATIVE, NO_MEMORY, OK, describe
+from .cells cimport advance_cells, cell_rates, create_cells, destroy_cells, record_of
+from .flux cimport make_flux_rule
+from .moments cimport moment_fault, read_moment
+from .records cimport (
+    R_SLOT, Layout, read_row, read_sizes, read_state, state_fault, state_size, write_R,
+    write_sizes, write_state,
+)
+from .saving cimport Heading, read_heading, restore_cells, save_cells, saved_bytes
+from .transfer cimport Moves, move_traffic, moves_fault
 
 
 cdef extern from * nogil:
@@ -25,12 +27,6 @@ cdef extern from * nogil:
     char last_message[256]
     bint try_lock(char *flag)
     void unlock(char *flag)
-
-
-cdef int[5] MOMENT_SLOTS = [
-    CARS_SLOT, FIRST_BLOCK + CLUSTER_DENSITY, FIRST_BLOCK + MEAN_SIZE,
-    FIRST_BLOCK + FOLLOWER_SHARE, FLUX_SLOT,
-]
 
 
 cdef const char *last_error() noexcept nogil:
@@ -102,19 +98,11 @@ cdef int create(
     if fault:
         return fail(BAD_ARGUMENT, fault)
     cdef Handle *handle = <Handle *>calloc(1, sizeof(Handle))
-    cdef double *alone = <double *>calloc(max_size + 2, sizeof(double))
-    cdef Cells *cells = create_cells(count, Layout(max_size, rows), quantiles, tol, threads)
-    cdef Py_ssize_t cell
-    if not (handle and alone and cells):
+    cdef Cells *cells = create_cells(count, max_size, rows, quantiles, tol, threads)
+    if not (handle and cells):
         free(handle)
-        free(alone)
         destroy_cells(cells)
         return fail(NO_MEMORY, describe(NO_MEMORY))
-    alone[0] = 1
-    for cell in range(cells.count):
-        write_sizes(cells.layout, record_of(cells, cell), alone, quantiles, tol)
-    free(alone)
-    cells.failed_cell = -1
     handle.cells = cells
     stepper[0] = <mf_stepper *>handle
     return OK
@@ -136,7 +124,7 @@ cdef int set_R(mf_stepper *stepper, const double *R) noexcept nogil:
         if not (1e-20 <= R[cell] <= 1e20 or R[cell] == INFINITY):
             return refuse(stepper, "R must lie in [1e-20, 1e20] or be inf", cell)
     for cell in range(cells.count):
-        write_R(record_of(cells, cell), R[cell])
+        write_R(cells.layout, record_of(cells, cell), R[cell])
     return leave(stepper, OK)
 
 
@@ -152,7 +140,7 @@ cdef int set_speeds(
     for k in range(count - 1):
         if not (quantiles[k] <= quantiles[k + 1] and 0 <= speeds[k + 1] - speeds[k] < INFINITY):
             return refuse(stepper, "speeds must be finite, and rise as their quantiles do")
-    profile_weights(count, quantiles, speeds, cells_of(stepper).flux_weights)
+    make_flux_rule(&cells_of(stepper).flux_rule, count, quantiles, speeds)
     return leave(stepper, OK)
 
 
@@ -195,11 +183,9 @@ cdef int write_cells(mf_stepper *stepper, const double *given, bint whole) noexc
             return refuse(stepper, fault, cell)
     for cell in range(cells.count):
         if whole:
-            write_state(layout, record_of(cells, cell), given + cell * length, cells.tol)
+            write_state(layout, record_of(cells, cell), given + cell * length)
         else:
-            write_sizes(
-                layout, record_of(cells, cell), given + cell * length, cells.quantiles, cells.tol
-            )
+            write_sizes(layout, record_of(cells, cell), given + cell * length, cells.quantiles)
     return leave(stepper, OK)
 
 
@@ -245,14 +231,10 @@ cdef int get_moment(mf_stepper *stepper, int moment, double *out) noexcept nogil
     cdef int status = enter(stepper, out != NULL)
     if status:
         return status
-    cdef Cells *cells = cells_of(stepper)
-    cdef Py_ssize_t cell
-    if not MF_CAR_DENSITY <= moment <= MF_FLUX:
-        return refuse(stepper, "moment must be one of MF_CAR_DENSITY to MF_FLUX")
-    for cell in range(cells.count):
-        if moment == MF_FLUX:
-            update_flux(record_of(cells, cell), cells.flux_weights)
-        out[cell] = record_of(cells, cell)[MOMENT_SLOTS[moment]]
+    cdef const char *fault = moment_fault(cells_of(stepper), moment)
+    if fault:
+        return refuse(stepper, fault)
+    read_moment(cells_of(stepper), moment, out)
     return leave(stepper, OK)
 
 
@@ -261,6 +243,86 @@ cdef int rhs(mf_stepper *stepper, const double *state, double *rates) noexcept n
         enter(stepper, state != NULL and rates != NULL)
         or leave(stepper, cell_rates(cells_of(stepper), state, rates))
     )
+
+
+cdef int set_passers(mf_stepper *stepper, size_t passers) noexcept nogil:
+    cdef int status = enter(stepper, True)
+    if status:
+        return status
+    if passers > <size_t>1 << 62:
+        return refuse(stepper, "passers must be at most 2^62, or 0 for all")
+    if passers and cells_of(stepper).layout.speeds:
+        return refuse(stepper, "with a limit on passers the equations give no velocity rows")
+    cells_of(stepper).rules.passers = passers
+    return leave(stepper, OK)
+
+
+cdef int transfer(
+    mf_stepper *stepper, size_t count, const ptrdiff_t *source, const ptrdiff_t *target,
+    const double *share,
+) noexcept nogil:
+    cdef int status = enter(stepper, count == 0 or source and target and share)
+    if status:
+        return status
+    cdef Moves moves = Moves(count, source, target, share)
+    cdef Py_ssize_t cell = -1
+    cdef const char *fault = moves_fault(cells_of(stepper), moves, &cell)
+    if fault:
+        return refuse(stepper, fault, cell)
+    move_traffic(cells_of(stepper), moves)
+    return leave(stepper, OK)
+
+
+cdef int get_rows(mf_stepper *stepper, double *Q, double *D) noexcept nogil:
+    cdef int status = enter(stepper, True)
+    if status:
+        return status
+    cdef Cells *cells = cells_of(stepper)
+    cdef Py_ssize_t cell, row, place = 0
+    for cell in range(cells.count):
+        for row in range(1, cells.layout.speeds + 1):
+            read_row(
+                cells.layout, record_of(cells, cell), row, Q + place if Q else NULL,
+                D + place if D else NULL,
+            )
+            place += cells.layout.sizes
+    return leave(stepper, OK)
+
+
+cdef size_t saved_size(const mf_stepper *stepper) noexcept nogil:
+    return saved_bytes(cells_of(stepper).count, cells_of(stepper).layout) if stepper else 0
+
+
+cdef int save(mf_stepper *stepper, void *buffer) noexcept nogil:
+    cdef int status = enter(stepper, buffer != NULL)
+    if status:
+        return status
+    save_cells(cells_of(stepper), <char *>buffer)
+    return leave(stepper, OK)
+
+
+cdef int restore(
+    mf_stepper **stepper, const void *buffer, size_t length, int threads
+) noexcept nogil:
+    cdef Heading saved
+    if stepper == NULL or buffer == NULL:
+        return fail(BAD_ARGUMENT, "neither the place for the stepper nor the buffer may be NULL")
+    stepper[0] = NULL
+    cdef const char *fault = read_heading(<const char *>buffer, length, &saved)
+    if fault:
+        return fail(BAD_ARGUMENT, fault)
+    cdef double *quantiles = <double *>calloc(saved.speeds + 1, sizeof(double))
+    if quantiles == NULL:
+        return fail(NO_MEMORY, describe(NO_MEMORY))
+    cdef int status = create(
+        stepper, saved.count, saved.sizes, saved.speeds, quantiles, saved.tol, threads
+    )
+    free(quantiles)
+    if status or restore_cells(cells_of(stepper[0]), <const char *>buffer):
+        return status
+    destroy(stepper[0])
+    stepper[0] = NULL
+    return fail(BAD_ARGUMENT, "the saved stepper is damaged")
 
 
 api.version = MF_API_VERSION
@@ -280,4 +342,10 @@ api.advance = advance
 api.failed_cell = failed_cell
 api.get_moment = get_moment
 api.rhs = rhs
+api.set_passers = set_passers
+api.transfer = transfer
+api.get_rows = get_rows
+api.saved_size = saved_size
+api.save = save
+api.restore = restore
 capsule = PyCapsule_New(&api, "maxwell_fast._C_API", NULL)

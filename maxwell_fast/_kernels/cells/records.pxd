@@ -2,7 +2,9 @@
 #
 #     R, car density, flux, profile | block of row 0 | block of row 1 | …
 #
-# A block is all that one job writes: a header, then each size vector as M sizes, N, X and C.
+# A block is all that one job writes: a header, then room for each size vector at its longest. A
+# vector holds the block's RANGE of sizes, then N, X and C, then zeros.
+from ..simd.loops cimport mf_simd
 from .profile cimport PROFILE_SIZE
 
 cdef enum:
@@ -10,15 +12,22 @@ cdef enum:
     FIRST_BLOCK = PROFILE_SLOT + PROFILE_SIZE
 
 cdef enum:
-    # The step size to try and the stepped range. The rest is used in row 0 alone; LAG is the time
-    # by which the profile is behind.
-    STEP, RANGE, BEGAN_ALONE, LAG, CLUSTER_DENSITY, MEAN_SIZE, FOLLOWER_SHARE, HEADER
+    # The step size to try, and the row's fields of the same names; 0 is an unknown START_EXTENT.
+    STEP, RANGE, START_EXTENT
+    # In row 0 alone. LAG is the time by which the profile is behind.
+    LAG, CLUSTER_DENSITY, MEAN_SIZE, FOLLOWER_SHARE
+    # As densities of cars, so that they move with the traffic.
+    DOUBT, RANGE_ERROR
+    HEADER
+    # N, X and C
+    TRAILER = 3
 
 
 cdef struct Layout:
     Py_ssize_t sizes
     # Velocity rows, which are rows 1 and up.
     Py_ssize_t speeds
+    const mf_simd *simd
 
 
 cdef inline int vectors_in(Py_ssize_t row) noexcept nogil:
@@ -27,7 +36,11 @@ cdef inline int vectors_in(Py_ssize_t row) noexcept nogil:
 
 cdef inline Py_ssize_t vector_start(Layout layout, int vector) noexcept nogil:
     """Within a block."""
-    return HEADER + vector * (layout.sizes + 3)
+    return HEADER + vector * (layout.sizes + TRAILER)
+
+
+cdef inline Py_ssize_t range_of(const double *block) noexcept nogil:
+    return <Py_ssize_t>block[<int>RANGE]
 
 
 cdef inline Py_ssize_t block_start(Layout layout, Py_ssize_t row) noexcept nogil:
@@ -75,12 +88,20 @@ cdef inline void set_moments(double *block, double clusters, double cars) noexce
 cdef const char *state_fault(Layout layout, const double *state, Py_ssize_t length) noexcept nogil
 cdef void read_state(Layout layout, const double *record, double *state) noexcept nogil
 cdef void read_sizes(Layout layout, const double *record, double *sizes) noexcept nogil
-cdef void write_state(
-    Layout layout, double *record, const double *state, double tol
-) noexcept nogil
+cdef void write_state(Layout layout, double *record, const double *state) noexcept nogil
 # Takes P_m, N and S alone, with speeds that do not depend on size.
 cdef void write_sizes(
-    Layout layout, double *record, const double *sizes, const double *quantiles, double tol
+    Layout layout, double *record, const double *sizes, const double *quantiles
 ) noexcept nogil
-cdef void write_R(double *record, double R) noexcept nogil
-cdef void update_flux(double *record, const double *weights) noexcept nogil
+cdef void write_R(Layout layout, double *record, double R) noexcept nogil
+# Q_m and D_m of one velocity row, each of which may be NULL.
+cdef void read_row(
+    Layout layout, const double *record, Py_ssize_t row, double *Q, double *D
+) noexcept nogil
+cdef void update_profile(Layout layout, double *record) noexcept nogil
+# Copies what is in use of a block.
+cdef void copy_block(Layout layout, int vectors, const double *block, double *to) noexcept nogil
+# Draws more sizes from a block's overflow bins.
+cdef void lengthen_block(Layout layout, int vectors, double *block, Py_ssize_t sizes) noexcept nogil
+# Whether a record that came from outside is safe to step.
+cdef bint well_formed(Layout layout, const double *record) noexcept nogil

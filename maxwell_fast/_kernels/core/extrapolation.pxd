@@ -6,6 +6,8 @@ from .status cimport INTERRUPTED, OK
 cdef enum:
     # What `review` returns when it has changed the system and wants the step taken again.
     REDO = 1
+    # What it returns when it has itself made the step's end the state, perhaps of another length.
+    TAKEN = 2
     WORK_BETWEEN_POLLS = 100000
 
 
@@ -26,7 +28,7 @@ cdef struct System:
     # The norm of a step's error over what is allowed. It must pass NaN on.
     double (*error)(System *system, const double *error) noexcept nogil
     # Sees, and may mend, the end of an accurate step before it becomes `state`. Returns OK, a
-    # failing Status, or REDO after any change to `state` and `length`.
+    # failing Status, or REDO or TAKEN after any change to `state` and `length`.
     int (*review)(System *system, double *proposed) noexcept nogil
 
 

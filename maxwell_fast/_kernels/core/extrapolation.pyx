@@ -197,7 +197,8 @@ cdef int integrate(
             rejections += 1
             continue
 
-        memcpy(system.state, attempt.y, system.length * sizeof(double))
+        if status != TAKEN:
+            memcpy(system.state, attempt.y, system.length * sizeof(double))
         integrator.counters.steps += 1
         integrator.share_done += integrator.share_per_time * attempt.step
         rejections = 0

@@ -6,30 +6,28 @@ With n = Σ Q_m, C the density of slower clusters and ρ that of cars:
     Q_m' = [m Q_{m+1} − (m−1) Q_m + δ_{m1} (ρ(1−u) − n)]/R − (C + n) Q_m + ½ Σ Q_i Q_j
     D_m' = [m D_{m+1} − (m−1) D_m + δ_{m1} (ρ − Σ D)]/R − (C + n) D_m + Σ Q_i D_j
 
+With a limit of k passers only the row u = 0 closes, and m − 1 becomes min(m − 1, k).
 A row carries its own C, so rows share nothing and each takes its own steps.
 """
 
-from libc.math cimport INFINITY, log, pow
-from libc.stdlib cimport free
+from libc.math cimport INFINITY, log, sqrt
 from libc.string cimport memcpy, memset
 
 from ..core.buffers cimport reserve
-from ..core.extrapolation cimport REDO, integrate
-from ..simd.loops cimport MF_BINS, mf_slots, mf_totals
+from ..core.extrapolation cimport System, integrate
 from ..core.status cimport NEGATIVE, NO_MEMORY, OK
+from ..simd.loops cimport MF_BINS, MF_MAX_LANES, mf_equation, mf_implicit, mf_totals
+from .ranges cimport review_range, trim_row
+from .row cimport D, Q, coarsening, slower, vector_of
 
 cdef enum:
-    SHORTEST_RANGE = 16
+    MARKS = 26
 
-# The error allowed to one step is STEP_SHARE·tol^(9/8), and to the geometric tail TAIL_SHARE·tol.
-# NEGLIGIBLE_SHARE of the first is too little to tell from round-off.
-cdef double STEP_SHARE = 0.7, TAIL_SHARE = 1, NEGLIGIBLE_SHARE = 0.01
+# The error allowed to one step is STEP_SHARE·tol^(9/8).
+# NEGLIGIBLE_SHARE of that is too little to tell from round-off.
+cdef double STEP_SHARE = 0.7, NEGLIGIBLE_SHARE = 0.01
 # Collisions stay explicit while a cluster has fewer than this many in a step.
 cdef double EXPLICIT_COLLISIONS = 0.5
-
-
-cdef inline double *slower(const Row *row, const double *y) noexcept nogil:
-    return <double *>y + (row.sizes + SLOWER) * row.ops.lanes
 
 
 cdef void bind_equations(Row *row, const double *y) noexcept nogil:
@@ -64,33 +62,50 @@ cdef void rates(System *system, const double *y, double *out) noexcept nogil:
             )
 
 
-cdef void prepare(System *system, double step) noexcept nogil:
-    cdef Row *row = <Row *>system
-    cdef double negligible[MF_MAX_LANES]
-    cdef double clusters, least, allowed = row.step_tol
+cdef void weigh_errors(Row *row) noexcept nogil:
+    """Sets what the errors of a step from the state are measured against."""
     cdef const mf_equation *equation
-    cdef bint collisions = False
+    cdef double clusters, least
     cdef int vector, lane
-    bind_equations(row, system.state)
+    bind_equations(row, row.system.state)
     for vector in range(row.vectors):
         equation = &row.equations[vector]
         for lane in range(row.ops.lanes):
-            clusters = equation.partner_totals.clusters[lane]
-            collisions |= step * clusters > EXPLICIT_COLLISIONS
-            # The floor lets an empty cell through.
-            row.allowed_clusters[vector][lane] = 1e-300 + allowed * max(
-                clusters + equation.catching[lane], equation.totals.clusters[lane]
+            clusters = equation.partner_totals.clusters[lane] + equation.catching[lane]
+            # The floors let an empty cell through.
+            row.allowed_clusters[vector][lane] = 1e-300 + row.step_tol * max(
+                clusters, equation.totals.clusters[lane]
             )
             # D absorbs Q's errors, the more so the slower the row: Q must be right for its size.
             least = row.car_density[lane] if vector else row.slower_drivers[lane]
-            row.allowed_cars[vector][lane] = (
-                1e-300 + allowed * max(least, equation.totals.cars[lane])
-            )
-            negligible[lane] = NEGLIGIBLE_SHARE * row.allowed_cars[vector][lane]
-        row.implicit[vector].sweeps = (
-            row.sweeps.data + (1 + MF_BINS) * (equation.x - system.state)
+            row.cars_at_stake[vector][lane] = 1e-280 + max(least, equation.totals.cars[lane])
+
+
+cdef void prepare(System *system, double step) noexcept nogil:
+    cdef Row *row = <Row *>system
+    cdef double negligible[MF_MAX_LANES]
+    cdef bint stiff[MF_MAX_LANES]
+    cdef mf_implicit *w
+    cdef bint collisions = False
+    cdef int vector, lane
+    row.step = step
+    weigh_errors(row)
+    for lane in range(row.ops.lanes):
+        # While clusters coarsen, steps are short anyway, and the stand-in would blur a lattice.
+        stiff[lane] = not coarsening(row, lane)
+        collisions |= stiff[lane] and (
+            step * row.equations[<int>Q].totals.clusters[lane] > EXPLICIT_COLLISIONS
         )
-        row.ops.linearise(&row.implicit[vector], equation, collisions, negligible)
+    for vector in range(row.vectors):
+        for lane in range(row.ops.lanes):
+            negligible[lane] = NEGLIGIBLE_SHARE * row.step_tol * row.cars_at_stake[vector][lane]
+        w = &row.implicit[vector]
+        w.response = row.sweeps.data + (2 + MF_BINS) * (row.equations[vector].x - system.state)
+        w.sweeps = vector_of(row, w.response, 1)
+        row.ops.linearise(w, &row.equations[vector], collisions, negligible)
+        for lane in range(row.ops.lanes if collisions else 0):
+            if not stiff[lane]:
+                row.ops.leave_explicit(w, lane)
 
 
 cdef void factor(System *system, double h) noexcept nogil:
@@ -132,7 +147,7 @@ cdef double error(System *system, const double *errors) noexcept nogil:
             &totals,
         )
         for lane in range(row.ops.lanes):
-            of_cars = totals.cars[lane] / row.allowed_cars[vector][lane]
+            of_cars = totals.cars[lane] / (row.step_tol * row.cars_at_stake[vector][lane])
             of_clusters = totals.clusters[lane] + abs(slower(row, errors)[lane])
             of_clusters /= row.allowed_clusters[vector][lane]
             if not of_cars + of_clusters < INFINITY:
@@ -157,44 +172,24 @@ cdef void recount_excess(const Row *row, double *x) noexcept nogil:
 
 
 cdef int review(System *system, double *proposed) noexcept nogil:
-    """Lengthens the range when the geometric tail beyond it would misplace too many cars."""
     cdef Row *row = <Row *>system
-    cdef double misplaced[MF_MAX_LANES]
-    cdef double tail_scale = TAIL_SHARE * row.tol / row.step_tol
-    cdef double *x
-    cdef int vector, lane, lanes = row.ops.lanes
-    if row.vectors == 1 and row.sizes >= row.most_sizes:
+    cdef int vector
+    if row.vectors == 1 and row.sizes >= row.rules.most_sizes:
         recount_excess(row, proposed)
     for vector in range(row.vectors):
-        x = vector_of(row, proposed, vector)
-        row.ops.mend_overflow(x, row.sizes)
-        if row.sizes >= row.most_sizes:
-            continue
-        if row.began_alone and row.vectors == 1:
-            row.ops.tail_error(x, row.sizes, misplaced)
-        else:
-            # Anything may hide in the overflow bin, so all its cars may be misplaced.
-            x += row.sizes * lanes
-            for lane in range(lanes):
-                misplaced[lane] = 2 * (row.sizes * x[lane] + x[lanes + lane])
-        for lane in range(lanes):
-            if misplaced[lane] > tail_scale * row.allowed_cars[vector][lane]:
-                return resize_row(row, min(range_for(row.sizes + 1), row.most_sizes)) or REDO
-    return OK
+        row.ops.mend_overflow(vector_of(row, proposed, vector), row.sizes)
+    return review_range(row, proposed)
 
 
-cdef void define_row(
-    Row *row, const mf_simd *simd, bint packed, int vectors, Py_ssize_t most_sizes, double tol
-) noexcept nogil:
+cdef void define_row(Row *row, Rules rules, bint packed, int vectors) noexcept nogil:
     row.system = System(NULL, 0, rates, prepare, factor, solve, error, review)
-    row.simd = simd
-    row.ops = simd.packed if packed else simd.single
-    row.vectors = vectors
-    row.most_sizes = most_sizes
-    row.tol = row.plan.tol = tol
+    row.ops = rules.simd.packed if packed else rules.simd.single
+    row.equations[<int>Q].passers = rules.passers
+    row.equations[<int>D].derivative = True
+    row.rules, row.vectors, row.plan.tol = rules, vectors, rules.tol
     # A tighter tol takes more steps, about as its eighth root, and their errors add up.
     # In D, where Q's add to its own, they add up faster.
-    row.step_tol = STEP_SHARE * tol * pow(tol, 0.125) / (1 if vectors == 1 else 4)
+    row.step_tol = STEP_SHARE * rules.tol * sqrt(sqrt(sqrt(rules.tol))) / (4 if vectors > 1 else 1)
 
 
 cdef void define_lane(
@@ -207,82 +202,69 @@ cdef void define_lane(
     row.equations[<int>D].drivers[lane] = car_density
 
 
-cdef inline Py_ssize_t length_for(const Row *row, Py_ssize_t sizes) noexcept nogil:
-    return row.vectors * row.ops.lanes * mf_slots(sizes)
+cdef int start_row(Row *row) noexcept nogil:
+    weigh_errors(row)
+    return trim_row(row)
 
 
-cdef int reserve_scratch(Row *row, Py_ssize_t sizes) noexcept nogil:
-    cdef Py_ssize_t length = length_for(row, sizes)
-    if reserve(&row.spare, length) or reserve(&row.sweeps, (1 + MF_BINS) * length):
-        return NO_MEMORY
-    return NO_MEMORY if row.ops.lanes == 1 and row.simd.reserve_plan(&row.plan, sizes) else OK
-
-
-cdef int reserve_row(Row *row, Py_ssize_t sizes) noexcept nogil:
-    return NO_MEMORY if reserve(&row.state, length_for(row, sizes)) else reserve_scratch(row, sizes)
-
-
-cdef void release_row(Row *row) noexcept nogil:
-    free(row.state.data)
-    free(row.spare.data)
-    free(row.sweeps.data)
-    free(row.plan.memory)
-
-
-cdef int clear_row(Row *row, Py_ssize_t sizes) noexcept nogil:
-    """The old state stays readable in `spare`."""
-    if reserve_scratch(row, sizes):
-        return NO_MEMORY
-    row.state, row.spare = row.spare, row.state
-    row.sizes = sizes
-    row.system.state = row.state.data
-    row.system.length = length_for(row, sizes)
-    memset(row.system.state, 0, row.system.length * sizeof(double))
-    return OK
-
-
-cdef int resize_row(Row *row, Py_ssize_t sizes) noexcept nogil:
-    cdef Py_ssize_t old_sizes = row.sizes, lanes = row.ops.lanes
-    cdef const double *old_slower = slower(row, row.system.state)
-    cdef double *resized
-    cdef int vector
-    if sizes == old_sizes:
-        return OK
-    if clear_row(row, sizes):
-        return NO_MEMORY
-    for vector in range(row.vectors):
-        resized = vector_of(row, row.system.state, vector)
-        row.ops.resize(
-            row.spare.data + vector * lanes * mf_slots(old_sizes), old_sizes, resized, sizes,
-            resized + sizes * lanes,
-        )
-    memcpy(slower(row, row.system.state), old_slower, lanes * sizeof(double))
-    return OK
-
-
-cdef Py_ssize_t range_for(Py_ssize_t sizes) noexcept nogil:
-    """Powers of two, which fill the transform, and the midpoints between them."""
-    cdef Py_ssize_t power = SHORTEST_RANGE
-    while 3 * power < 2 * sizes:
-        power *= 2
-    return power if sizes <= power else 3 * power // 2
+cdef inline double largest_clusters(const Row *row, int lane) noexcept nogil:
+    cdef const double *overflow = row.system.state + row.sizes * row.ops.lanes + lane
+    return min(row.sizes + abs(overflow[row.ops.lanes]) / (abs(overflow[0]) + 1e-300), 1e30)
 
 
 cdef double settling_time(const Row *row) noexcept nogil:
     """Large clusters shrink as e^(-t/R), and no mode of the rest decays more slowly."""
-    cdef const double *overflow = row.system.state + row.sizes * row.ops.lanes
-    cdef double longest = 0, largest
+    cdef double e_folds, longest = 0
     cdef int lane
     for lane in range(row.ops.lanes):
-        largest = row.sizes + abs(overflow[row.ops.lanes + lane]) / (abs(overflow[lane]) + 1e-300)
-        longest = max(
-            longest,
-            (log(min(largest, 1e30) / row.tol) + 12) / row.equations[<int>Q].passing[lane],
-        )
+        e_folds = log(largest_clusters(row, lane) / row.rules.tol) + 12
+        longest = max(longest, e_folds / row.equations[<int>Q].passing[lane])
     return longest
 
 
-cdef int advance_row(Row *row, Integrator *integrator, double span, double *step) noexcept nogil:
+cdef bint still(Row *row, double *marks) noexcept nogil:
+    """Whether the clusters, and the cars above each power of two, are as `marks` last had them."""
+    cdef double cars[MF_MAX_LANES]
+    cdef double now, scale
+    cdef bint same = True
+    cdef int lane, power
+    bind_equations(row, row.system.state)
+    for power in range(MARKS):
+        row.ops.cars_above(row.system.state, row.sizes, min(1 << power, row.sizes), cars)
+        for lane in range(row.ops.lanes):
+            now, scale = cars[lane], row.car_density[lane]
+            if power == MARKS - 1:
+                now = scale = row.equations[<int>Q].totals.clusters[lane]
+            same &= abs(now - marks[lane]) <= 0.1 * row.rules.tol * scale
+            marks[lane] = now
+        marks += MF_MAX_LANES
+    return same
+
+
+cdef int advance_until_still(
+    Row *row, Integrator *integrator, double span, double *step, bint *settled
+) noexcept nogil:
+    """With few passers no rate bounds the approach, so the time doubles until nothing changes."""
+    cdef double[MARKS * MF_MAX_LANES] marks
+    cdef double elapsed = 0, leg = settling_time(row)
+    cdef int lane, status
+    for lane in range(row.ops.lanes):
+        leg = max(leg, min(largest_clusters(row, lane), 1e15) / row.equations[<int>Q].passing[lane])
+    if span <= 2 * leg:
+        return integrate(integrator, &row.system, span, step)
+    memset(marks, 0, sizeof(marks))
+    while elapsed < span and not settled[0]:
+        status = integrate(integrator, &row.system, min(leg, span - elapsed), step)
+        if status:
+            return status
+        elapsed += leg
+        settled[0], leg = still(row, marks) and elapsed <= span, elapsed
+    return OK
+
+
+cdef int advance_row(
+    Row *row, Integrator *integrator, double span, double *step, bint *settled
+) noexcept nogil:
     cdef double fastest = 1e-100, slowest_passing = INFINITY
     cdef int lane
     for lane in range(row.ops.lanes):
@@ -290,29 +272,30 @@ cdef int advance_row(Row *row, Integrator *integrator, double span, double *step
         slowest_passing = min(slowest_passing, row.equations[<int>Q].passing[lane])
     if step[0] == 0:
         step[0] = 0.3 / fastest
+    settled[0] = False
     if span * slowest_passing > 12:
+        if row.rules.passers:
+            return advance_until_still(row, integrator, span, step, settled)
+        settled[0] = span >= settling_time(row)
         span = min(span, settling_time(row))
     return integrate(integrator, &row.system, span, step)
 
 
-cdef int export_vector(
-    Row *row, int vector, double *out, Py_ssize_t sizes, double *overflow
-) noexcept nogil:
+cdef int export_row(Row *row, const double *y) noexcept nogil:
     cdef double moved[MF_MAX_LANES]
-    cdef double *copy
+    cdef double *x
     cdef mf_totals totals
-    cdef int lane
+    cdef int vector, lane
     if reserve(&row.spare, row.system.length):
         return NO_MEMORY
-    copy = row.spare.data
-    memcpy(copy, vector_of(row, row.system.state, vector),
-           (row.sizes + 2) * row.ops.lanes * sizeof(double))
-    row.ops.remove_negatives(copy, row.sizes, moved)
-    for lane in range(row.ops.lanes):
-        if not moved[lane] <= row.tol * row.car_density[lane]:
-            row.ops.totals(copy, row.sizes, &totals)
-            if not moved[lane] <= row.tol * totals.cars[lane]:
-                row.worst_lane = lane
-                return NEGATIVE
-    row.ops.resize(copy, row.sizes, out, sizes, overflow)
+    memcpy(row.spare.data, y, row.system.length * sizeof(double))
+    for vector in range(row.vectors):
+        x = vector_of(row, row.spare.data, vector)
+        row.ops.remove_negatives(x, row.sizes, moved)
+        for lane in range(row.ops.lanes):
+            if not moved[lane] <= row.rules.tol * row.car_density[lane]:
+                row.ops.totals(x, row.sizes, &totals)
+                if not moved[lane] <= row.rules.tol * totals.cars[lane]:
+                    row.worst_lane = lane
+                    return NEGATIVE
     return OK

@@ -1,5 +1,4 @@
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,17 +6,22 @@ from numpy.typing import NDArray
 from ..._support.arguments import Floats
 
 def run(
-    R: float,
+    leg_starts: Floats,
+    leg_R: Floats,
+    passers: int,
     times: Floats,
     time_order: NDArray[np.intp],
     initial: Floats,
-    quantiles: Floats,
+    car_density: float,
+    quantiles: Floats | None,
+    speed_order: NDArray[np.intp] | None,
     most_sizes: int,
+    unpacked: int,
     tol: float,
     P_out: Floats,
-    Q_out: Floats,
-    D_out: Floats,
+    Q_out: Floats | None,
+    D_out: Floats | None,
     totals: Floats,
     threads: int,
     progress: Callable[[float], None] | None,
-) -> dict[str, Any]: ...
+) -> tuple[int, int, int, str, int, int]: ...

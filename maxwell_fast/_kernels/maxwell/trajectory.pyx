@@ -1,146 +1,230 @@
-"""Takes rows from one initial state through a list of times, a row to a thread."""
+"""Takes rows from one initial state through a schedule and a list of times.
+
+Job 0 is P_m. The slowest velocity rows, whose ranges are long, are a job each. The others share
+jobs, one in each vector lane.
+"""
 
 from libc.math cimport INFINITY
 from libc.stdlib cimport calloc, free
 
+from ..core.buffers cimport Buffer, reserve
 from ..core.extrapolation cimport Counters, Integrator, add_counters, watched_work
 from ..core.jobs cimport MF_MAX_THREADS, mf_run_jobs
 from ..core.monitor cimport Monitor
-from .rows cimport (
-    SLOWER, D, Q, Row, advance_row, clear_row, define_lane, define_row, export_vector, range_for,
-    release_row, settling_time, vector_of,
-)
-from ..simd.loops cimport mf_simd, mf_totals, selected
-from ..core.status cimport OK
+from ..core.status cimport NO_MEMORY, OK
+from ..simd.loops cimport mf_slots, mf_totals, selected
+from .ranges cimport clear_row, range_for, release_row
+from .row cimport CARRY_ON, Row, Rules, slower, vector_of
+from .rows cimport advance_row, define_lane, define_row, export_row, settling_time, start_row
 
 
 cdef struct Worker:
     Row row
     Integrator integrator
-    Py_ssize_t longest_range
+    # One lane of a packed row.
+    Buffer lane
     # So that no two threads write to one cache line.
     char gap[128]
 
 
 cdef struct Task:
-    const mf_simd *simd
+    Rules rules
     Worker *workers
-    double R, tol
-    Py_ssize_t most_sizes, out_sizes, initial_sizes, time_count, speed_count
+    Py_ssize_t unpacked
+    double car_density
+    Py_ssize_t out_sizes, initial_sizes, leg_count, time_count, speed_count
     const double *initial
+    const double *leg_starts
+    const double *leg_R
     const double *times
     const Py_ssize_t *time_order
     const double *quantiles
+    const Py_ssize_t *speed_order
     double *P
     double *Q
     double *D
     double *totals
 
 
-cdef int start_row(const Task *task, Row *row, Py_ssize_t index) noexcept nogil:
-    """Row 0 is P_m. At first a cluster's speed says nothing about its size."""
-    cdef double quantile = task.quantiles[index - 1] if index else 0
-    cdef double clusters = 0, cars = 0
-    cdef Py_ssize_t i
-    define_row(row, task.simd, False, 2 if index else 1, task.most_sizes, task.tol)
-    cdef int status = clear_row(row, range_for(task.initial_sizes))
-    if status:
-        return status
+cdef inline Py_ssize_t speed_in(const Task *task, Py_ssize_t job, int lane) noexcept nogil:
+    """Lanes hold neighbouring speeds, which need like steps. Spare lanes repeat the last."""
+    cdef Py_ssize_t place = job - 1
+    if place > task.unpacked:
+        place = task.unpacked + (place - task.unpacked) * task.rules.simd.packed.lanes
+    return task.speed_order[min(place + lane, task.speed_count - 1)]
+
+
+cdef void define_lanes(const Task *task, Row *row, Py_ssize_t job, double R) noexcept nogil:
+    cdef int lane
+    for lane in range(row.ops.lanes):
+        define_lane(
+            row, lane, R, task.car_density, task.quantiles[speed_in(task, job, lane)] if job else 0
+        )
+
+
+cdef int load_start(const Task *task, Row *row, Py_ssize_t job) noexcept nogil:
+    """At first a cluster's speed says nothing about its size."""
+    define_row(row, task.rules, job > task.unpacked, 2 if job else 1)
+    define_lanes(task, row, job, task.leg_R[0])
+    row.start_extent = task.initial_sizes
+    if clear_row(row, range_for(min(task.initial_sizes, task.rules.most_sizes))):
+        return NO_MEMORY
+    cdef Py_ssize_t i, M = row.sizes, lanes = row.ops.lanes
     cdef double *state = row.system.state
+    cdef double *start = vector_of(row, state, row.vectors - 1)
+    cdef double quantile, clusters = 0
+    cdef int lane
     for i in range(task.initial_sizes):
         clusters += task.initial[i]
-        cars += (i + 1) * task.initial[i]
-        state[i] = (1 - quantile) * task.initial[i]
-        if index:
-            vector_of(row, state, D)[i] = task.initial[i]
-    state[row.sizes + SLOWER] = quantile * clusters
-    define_lane(row, 0, task.R, cars, quantile)
-    row.began_alone = cars == clusters
-    return OK
+        start[min(i, M) * lanes] += task.initial[i]
+        if i >= M:
+            start[(M + 1) * lanes] += (i + 1 - M) * task.initial[i]
+    for lane in range(lanes if job else 0):
+        quantile = task.quantiles[speed_in(task, job, lane)]
+        slower(row, state)[lane] = quantile * clusters
+        for i in range(M + 2):
+            start[i * lanes + lane] = start[i * lanes]
+            state[i * lanes + lane] = (1 - quantile) * start[i * lanes]
+    return start_row(row)
 
 
-cdef int record(const Task *task, Row *row, Py_ssize_t index, Py_ssize_t time) noexcept nogil:
-    cdef Py_ssize_t M = task.out_sizes, offset = (time * task.speed_count + index - 1) * M
-    cdef double *out = task.totals + 2 * (time * (task.speed_count + 1) + index)
+cdef int record(
+    const Task *task, Worker *worker, Py_ssize_t job, Py_ssize_t time, const double *y
+) noexcept nogil:
+    cdef Row *row = &worker.row
+    cdef Py_ssize_t i, speed, place, M = task.out_sizes, slots = mf_slots(row.sizes)
+    cdef double *out = task.totals + 2 * time * (task.speed_count + 1)
+    cdef const double *x
     cdef double overflow[2]
     cdef mf_totals totals
-    cdef int status
-    row.ops.totals(vector_of(row, row.system.state, row.vectors - 1), row.sizes, &totals)
-    out[0] = totals.clusters[0]
-    if index == 0:
-        status = export_vector(row, Q, task.P + time * M, M, overflow)
-        out[1] = M * overflow[0] + overflow[1]
-        return status
-    out[1] = totals.cars[0]
-    status = export_vector(row, Q, task.Q + offset, M, overflow)
-    return status or export_vector(row, D, task.D + offset, M, overflow)
-
-
-cdef int run_row(void *context, int worker_index, Py_ssize_t index) noexcept nogil:
-    cdef const Task *task = <Task *>context
-    cdef Worker *worker = &task.workers[worker_index]
-    cdef Row *row = &worker.row
-    cdef double now = 0, step = 0, until, end
-    cdef Py_ssize_t k
-    cdef int status = start_row(task, row, index)
+    cdef int lane, lanes = row.ops.lanes, status = export_row(row, y)
     if status:
         return status
-    end = min(task.times[task.time_order[task.time_count - 1]], settling_time(row))
+    row.ops.totals(vector_of(row, y, row.vectors - 1), row.sizes, &totals)
+    x = row.spare.data
+    if job == 0:
+        row.ops.resize(x, row.sizes, task.P + time * M, M, overflow)
+        out[0], out[1] = totals.clusters[0], M * overflow[0] + overflow[1]
+        return watched_work(&worker.integrator, M)
+    if lanes > 1 and reserve(&worker.lane, 2 * slots):
+        return NO_MEMORY
+    for lane in range(lanes):
+        if lanes > 1:
+            for i in range(2 * slots):
+                worker.lane.data[i] = row.spare.data[i * lanes + lane]
+            x = worker.lane.data
+        speed = speed_in(task, job, lane)
+        place = (time * task.speed_count + speed) * M
+        task.rules.simd.single.resize(x, row.sizes, task.Q + place, M, overflow)
+        task.rules.simd.single.resize_derivative(
+            x + slots, x, row.sizes, task.D + place, M, overflow
+        )
+        out[2 * speed + 2], out[2 * speed + 3] = totals.clusters[lane], totals.cars[lane]
+    return watched_work(&worker.integrator, lanes * M)
+
+
+cdef struct Course:
+    Py_ssize_t leg
+    # Since the start of the leg, which keeps short legs exact on a late clock.
+    double now
+    double step
+    bint settled
+
+
+cdef int run_to(Worker *worker, Course *course, double until) noexcept nogil:
+    cdef double span = until - course.now
+    course.now = until
+    if course.settled or not span > 0:
+        return OK
+    return advance_row(&worker.row, &worker.integrator, span, &course.step, &course.settled)
+
+
+cdef int reach(
+    const Task *task, Worker *worker, Py_ssize_t job, Course *course, double time
+) noexcept nogil:
+    cdef const double *start = task.leg_starts + course.leg
+    cdef const double *R = task.leg_R + course.leg
+    cdef int status
+    while course.leg + 1 < task.leg_count and start[1] < time:
+        status = run_to(worker, course, start[1] - start[0])
+        if status:
+            return status
+        define_lanes(task, &worker.row, job, R[1])
+        course[0] = Course(course.leg + 1, 0, min(course.step, 1 / abs(1 / R[1] - 1 / R[0])), False)
+        start += 1
+        R += 1
+    return run_to(worker, course, time - start[0])
+
+
+cdef int run_job(void *context, int worker_index, Py_ssize_t job) noexcept nogil:
+    cdef const Task *task = <Task *>context
+    cdef Worker *worker = &task.workers[worker_index]
+    cdef Course course = Course(0, 0, 0, False)
+    cdef double end = task.times[task.time_order[task.time_count - 1]]
+    cdef Py_ssize_t k
+    cdef int status = load_start(task, &worker.row, job)
+    if status:
+        return status
+    end = min(end, task.leg_starts[task.leg_count - 1] + settling_time(&worker.row))
     worker.integrator.share_done = 0
     worker.integrator.share_per_time = 1 / end if 0 < end < INFINITY else 0
     for k in range(task.time_count):
-        until = min(task.times[task.time_order[k]], end)
-        status = advance_row(row, &worker.integrator, until - now, &step)
-        status = status or record(task, row, index, task.time_order[k])
-        status = status or watched_work(&worker.integrator, task.out_sizes)
+        status = reach(task, worker, job, &course, task.times[task.time_order[k]])
+        status = status or record(task, worker, job, task.time_order[k], worker.row.system.state)
         if status:
             return status
-        now = until
     worker.integrator.share_done = 0
-    worker.longest_range = max(worker.longest_range, row.sizes)
     return OK
 
 
 def run(
-    double R, const double[::1] times, const Py_ssize_t[::1] time_order,
-    const double[::1] initial, const double[::1] quantiles, Py_ssize_t most_sizes, double tol,
-    double[:, ::1] P_out, double[:, :, ::1] Q_out, double[:, :, ::1] D_out,
-    double[:, :, ::1] totals, int threads, progress,
+    const double[::1] leg_starts, const double[::1] leg_R, Py_ssize_t passers,
+    const double[::1] times, const Py_ssize_t[::1] time_order, const double[::1] initial,
+    double car_density, const double[::1] quantiles, const Py_ssize_t[::1] speed_order,
+    Py_ssize_t most_sizes, Py_ssize_t unpacked, double tol, double[:, ::1] P_out,
+    double[:, :, ::1] Q_out, double[:, :, ::1] D_out, double[:, :, ::1] totals, int threads,
+    progress,
 ):
-    """Fills the outputs and returns the fields of Stats. The caller has checked the arguments.
+    """Fills the outputs at the times in `time_order`, and returns the fields of Stats.
 
     totals[t, 0] is c and the cars above the range; totals[t, 1 + k] is Σ D_m and Σ m D_m.
+    The caller has checked the arguments. Without speeds, their arguments may be None.
     """
-    cdef Py_ssize_t rows = 1 + quantiles.shape[0]
+    cdef Py_ssize_t speeds = 0 if quantiles is None else quantiles.shape[0]
+    cdef Rules rules = Rules(selected(), tol, passers, most_sizes, CARRY_ON)
+    cdef int status, k, lanes = rules.simd.packed.lanes
+    cdef Py_ssize_t jobs = 1 + unpacked + (speeds - unpacked + lanes - 1) // lanes
     cdef Monitor monitor = Monitor(progress)
-    cdef int status, k
-    threads = min(threads, rows, MF_MAX_THREADS)
+    threads = min(threads, jobs, MF_MAX_THREADS)
     cdef Task task = Task(
-        selected(), <Worker *>calloc(threads, sizeof(Worker)), R, tol, most_sizes, P_out.shape[1],
-        initial.shape[0], times.shape[0], rows - 1, &initial[0], &times[0], &time_order[0],
-        NULL, &P_out[0, 0], NULL, NULL, &totals[0, 0, 0],
+        rules, <Worker *>calloc(threads, sizeof(Worker)), unpacked, car_density, P_out.shape[1],
+        initial.shape[0], leg_R.shape[0], time_order.shape[0], speeds, &initial[0], &leg_starts[0],
+        &leg_R[0], &times[0], &time_order[0], NULL, NULL, &P_out[0, 0], NULL, NULL,
+        &totals[0, 0, 0],
     )
     if task.workers == NULL:
         raise MemoryError
-    if rows > 1:
-        task.quantiles, task.Q, task.D = &quantiles[0], &Q_out[0, 0, 0], &D_out[0, 0, 0]
-    monitor.jobs = rows
+    if speeds:
+        task.quantiles, task.speed_order = &quantiles[0], &speed_order[0]
+        task.Q, task.D = &Q_out[0, 0, 0], &D_out[0, 0, 0]
+    monitor.jobs = jobs
     monitor.share_of_job = &task.workers[0].integrator.share_done
     with nogil:
         for k in range(threads):
-            task.workers[k].integrator.simd = task.simd
+            task.workers[k].integrator.simd = rules.simd
             task.workers[k].integrator.watch = &monitor.watch
-        status = mf_run_jobs(&monitor.watch, run_row, &task, rows, threads)
+        status = mf_run_jobs(&monitor.watch, run_job, &task, jobs, threads)
     cdef Counters counters = Counters(0, 0, 0)
     cdef Py_ssize_t longest_range = 0
     for k in range(threads):
         add_counters(&counters, &task.workers[k].integrator.counters)
-        longest_range = max(longest_range, task.workers[k].longest_range)
+        longest_range = max(longest_range, task.workers[k].row.longest_range)
         release_row(&task.workers[k].row)
         free(task.workers[k].integrator.space.data)
+        free(task.workers[k].lane.data)
     free(task.workers)
     monitor.raise_for(status, "the solve")
-    return dict(
-        counters, instruction_set=task.simd.name.decode(), threads=threads,
-        stepped_sizes=longest_range,
+    return (
+        counters.steps, counters.rejections, counters.evaluations, rules.simd.name.decode(),
+        threads, longest_range,
     )

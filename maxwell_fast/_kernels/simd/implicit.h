@@ -7,6 +7,8 @@
  *
  * Eliminating from the top leaves y_m = rest_m + sum of slope_k(m) s_k(m): a sweep down for
  * `rest`, and one up for y. The totals of y obey closed equations and are found first.
+ * With passers they are closed only for a given source, so y is a solution with no source plus a
+ * multiple of the `response` to one.
  */
 static void OP(linearise)(mf_implicit *w, const mf_equation *at, int collisions,
                           const double *negligible) {
@@ -16,12 +18,19 @@ static void OP(linearise)(mf_implicit *w, const mf_equation *at, int collisions,
     w->collisions = collisions;
 
     /* x_{M+1} = N^2/X. Where these are round-off, assume the stiffest tail, x_{M+1} = N. */
-    real decay = OP(tail_decay)(x[M], x[M + 1]), held = (double)M * ABS(x[M]) + ABS(x[M + 1]);
+    const real *shape = at->derivative ? (const real *)at->partner : x;
+    real decay = OP(tail_decay)(shape[M], shape[M + 1]);
+    real held = (double)M * ABS(x[M]) + ABS(x[M + 1]);
     real trusted = IF_LESS(AT(negligible), held, IF_LESS(ZERO, decay, decay, ONE), ONE);
     SET(w->by_clusters, IF_LESS(trusted, ONE, 2 * trusted, ONE));
     SET(w->by_excess, IF_LESS(trusted, ONE, trusted * trusted, ZERO));
+    real by_clusters, by_excess;
+    OP(passers_in_overflow)(at, &by_clusters, &by_excess);
+    SET(w->escapes_by_clusters, by_clusters);
+    SET(w->escapes_by_excess, by_excess);
 
     if (!collisions) return;
+    SET(w->colliding, ONE);
     for (int k = 0, from = 0, to; k < MF_BINS; k++, from = to) {
         real clusters, cars;
         to = k == MF_BINS - 1 ? M : (int)pow(M, (k + 1.0) / MF_BINS);
@@ -32,6 +41,11 @@ static void OP(linearise)(mf_implicit *w, const mf_equation *at, int collisions,
     }
 }
 
+static void OP(leave_explicit)(mf_implicit *w, int lane) {
+    w->colliding[lane] = 0;
+    for (int k = 0; k < MF_BINS; k++) w->bin_clusters[k][lane] = 0;
+}
+
 /* What y_{M+1} gains from right-hand sides u of N and v of X; also gives that N and X. */
 INLINE real OP(solve_overflow)(const mf_implicit *w, real u, real v, real *N, real *X) {
     *N = AT(w->overflow_inverse[0]) * u + AT(w->overflow_inverse[1]) * v;
@@ -39,21 +53,23 @@ INLINE real OP(solve_overflow)(const mf_implicit *w, real u, real v, real *N, re
     return AT(w->by_clusters) * *N - AT(w->by_excess) * *X;
 }
 
-static void OP(factor)(mf_implicit *w, double h) {
+static void OP(factor_sweeps)(mf_implicit *w, double h) {
     const mf_equation *at = &w->at;
     const real *a = (const real *)at->partner;
-    int M = at->sizes;
+    int M = at->sizes, most = OP(most_passers)(at);
     real *inverse_pivot = (real *)w->sweeps, *slopes = inverse_pivot + mf_slots(M);
     real escape = h * AT(at->passing), diagonal = 1 + h * AT(at->catching);
     w->h = h;
 
-    real overflow_diagonal = diagonal, excess_by_clusters = (M - 1.0) * escape;
+    real overflow_diagonal = diagonal, excess_by_clusters = escape * AT(w->escapes_by_clusters);
+    real meeting = h * AT(w->colliding);
     if (w->collisions) {
-        overflow_diagonal += h * a[M];
-        excess_by_clusters -= h * (AT(at->partner_totals.cars) - (double)M * a[M] - a[M + 1]);
+        overflow_diagonal += meeting * a[M];
+        excess_by_clusters -= meeting * (AT(at->partner_totals.cars) - (double)M * a[M] - a[M + 1]);
     }
-    real NN = overflow_diagonal + (double)M * escape * AT(w->by_clusters);
-    real NX = -(double)M * escape * AT(w->by_excess), XX = overflow_diagonal + escape;
+    real NN = overflow_diagonal + (double)most * escape * AT(w->by_clusters);
+    real NX = -(double)most * escape * AT(w->by_excess);
+    real XX = overflow_diagonal + escape * AT(w->escapes_by_excess);
     real inverse = 1 / (NN * XX - NX * excess_by_clusters);
     SET(w->overflow_inverse[0], XX * inverse);
     SET(w->overflow_inverse[1], -NX * inverse);
@@ -62,7 +78,8 @@ static void OP(factor)(mf_implicit *w, double h) {
 
     if (!w->collisions) {
         ALONG_SIZES()
-        for (int i = 0; i < M; i++) inverse_pivot[i] = 1 / (diagonal + (double)i * escape);
+        for (int i = 0; i < M; i++)
+            inverse_pivot[i] = 1 / (diagonal + (double)LESSER(i, most) * escape);
         return;
     }
     real ratio[MF_BINS], weight[MF_BINS], slope[MF_BINS], N, X;
@@ -72,15 +89,16 @@ static void OP(factor)(mf_implicit *w, double h) {
         weight[k] = clusters * (1 - ratio[k]);
         slope[k] = OP(solve_overflow)(w, clusters, clusters / (1 - ratio[k]), &N, &X);
     }
-    diagonal += h * AT(at->partner_totals.clusters);
+    diagonal += meeting * AT(at->partner_totals.clusters);
     /* The slopes are carried over a common denominator for a few sizes at a time, so that the next
      * size seldom waits for a division. */
     real denominator = ONE;
-    double m = M;
-    for (int i = M - 1; i >= 0; i--, m--) {
-        real upper = m * escape, slope_sum = slope[0];
+    real lower = (double)most * escape;
+    for (int i = M - 1; i >= 0; i--) {
+        real upper = lower, slope_sum = slope[0];
+        lower = (double)LESSER(i, most) * escape;
         UNROLLED for (int k = 1; k < MF_BINS; k++) slope_sum += slope[k];
-        real pivot = (diagonal + (m - 1) * escape) * denominator - upper * slope_sum;
+        real pivot = (diagonal + lower) * denominator - upper * slope_sum;
         real scale = 1 / pivot;
         inverse_pivot[i] = denominator * scale;
         UNROLLED for (int k = 0; k < MF_BINS; k++) {
@@ -101,16 +119,17 @@ INLINE void OP(sweep_down)(const mf_implicit *w, const real *rate, real thinning
     const real *x = (const real *)w->at.x, *inverse_pivot = (const real *)w->sweeps;
     real escape = w->h * AT(w->at.passing);
     double h = w->h;
-    int i = w->at.sizes - 1;
+    int i = w->at.sizes - 1, most = OP(most_passers)(&w->at);
     /* With one lane, whole vectors of sizes are left for the scan below. */
     for (int end = LANES == 1 ? w->at.sizes / WIDTH * WIDTH : 0; i >= end; i--) {
         real own = (h * rate[i] - thinning * x[i]) * inverse_pivot[i];
-        y[i] = rest = own + (double)(i + 1) * escape * inverse_pivot[i] * rest;
+        y[i] = rest = own + (double)LESSER(i + 1, most) * escape * inverse_pivot[i] * rest;
     }
 #if LANES == 1
     vec above = splat(rest), m = (vec){EACH_LANE(OFFSET, 0)} + (double)(i + 2 - WIDTH);
     for (i -= WIDTH - 1; i >= 0; i -= WIDTH, m -= WIDTH) {
-        vec scale = load(inverse_pivot + i), carried = m * escape * scale;
+        vec scale = load(inverse_pivot + i);
+        vec carried = packed_if_less(m, splat(most), m, splat(most)) * escape * scale;
         vec own = (h * load(rate + i) - thinning * load(x + i)) * scale;
         scan_down(&own, &carried);
         own += carried * above;
@@ -120,36 +139,22 @@ INLINE void OP(sweep_down)(const mf_implicit *w, const real *rate, real thinning
 #endif
 }
 
-static void OP(solve)(const mf_implicit *w, const double *rates, const double *catching_change,
-                      double *out) {
-    const mf_equation *at = &w->at;
-    const real *x = (const real *)at->x, *a = (const real *)at->partner, *rate = (const real *)rates;
-    int M = at->sizes, own_partner = at->x == at->partner;
+/* y, given its totals, `thinning` (h times the change in the loss rate) and what it adds at m = 1. */
+static void OP(sweep)(const mf_implicit *w, const real *rate, real clusters, real cars,
+                      real thinning, real source, real *y) {
+    const real *x = (const real *)w->at.x, *a = (const real *)w->at.partner;
+    int M = w->at.sizes;
     const real *inverse_pivot = (const real *)w->sweeps, *slopes = inverse_pivot + mf_slots(M);
-    real *y = (real *)out;
     double h = w->h;
-    real escape = h * AT(at->passing), diagonal = 1 + escape + h * AT(at->catching);
-
-    /* The totals of y, and `thinning`: h times the change that they make in the loss rate. */
-    mf_totals of_rates;
-    OP(totals)(rates, M, &of_rates);
-    real thinning = catching_change ? h * AT(catching_change) : ZERO;
-    real clusters = h * AT(of_rates.clusters) - thinning * AT(at->totals.clusters);
-    real cars = h * AT(of_rates.cars) - thinning * AT(at->totals.cars);
-    if (w->collisions && own_partner) {
-        clusters /= diagonal + h * AT(at->totals.clusters);
-        thinning += h * clusters;
-    } else {
-        clusters /= diagonal;
-        if (w->collisions) cars += h * AT(at->partner_totals.cars) * clusters;
-    }
-    cars /= diagonal;
     real u = h * rate[M] - thinning * x[M], v = h * rate[M + 1] - thinning * x[M + 1];
-    if (w->collisions) u += h * a[M] * clusters, v += h * (a[M + 1] * clusters + a[M] * cars);
+    if (w->collisions) {
+        real meeting = h * AT(w->colliding);
+        u += meeting * a[M] * clusters, v += meeting * (a[M + 1] * clusters + a[M] * cars);
+    }
 
     real N, X;
     OP(sweep_down)(w, rate, thinning, OP(solve_overflow)(w, u, v, &N, &X), y);
-    y[0] -= escape * clusters * inverse_pivot[0];
+    y[0] += source * inverse_pivot[0];
 
     if (w->collisions) {
         /* s_k lags one size behind, which takes the newest y off the longest dependency chain. */
@@ -176,4 +181,64 @@ static void OP(solve)(const mf_implicit *w, const double *rates, const double *c
     OP(sums)(y, 0, M, &clusters_in_range, &cars_in_range);
     y[M] = N, y[M + 1] = cars - cars_in_range - (double)M * N;
     for (ptrdiff_t i = M + 2; i < mf_slots(M); i++) y[i] = ZERO;
+}
+
+INLINE real OP(passers_in_change)(const mf_implicit *w, const real *y) {
+    return OP(passers_in)(&w->at, y, AT(w->escapes_by_clusters), AT(w->escapes_by_excess));
+}
+
+/* h times the rate at which a change in the density of all clusters dies by collisions. */
+INLINE real OP(merging)(const mf_implicit *w) {
+    return w->collisions ? w->h * AT(w->colliding) * AT(w->at.totals.clusters) : ZERO;
+}
+
+/* `clusters` and `cars` are h times the totals of `rate`. */
+INLINE void OP(sweep_with_passers)(const mf_implicit *w, const real *rate, real clusters, real cars,
+                                   real source, real *y) {
+    clusters = (clusters + source) / (1 + OP(merging)(w));
+    real thinning = w->collisions ? w->h * AT(w->colliding) * clusters : ZERO;
+    OP(sweep)(w, rate, clusters, cars, thinning, source, y);
+}
+
+static void OP(factor)(mf_implicit *w, double h) {
+    OP(factor_sweeps)(w, h);
+    if (!w->at.passers) return;
+    real *response = (real *)w->response;
+    int slots = mf_slots(w->at.sizes);
+    memset(response, 0, sizeof(real) * slots);
+    OP(sweep_with_passers)(w, response, ZERO, ZERO, h * AT(w->at.passing), response);
+    real feedback = 1 / (1 - OP(passers_in_change)(w, response));
+    ALONG_SIZES()
+    for (int i = 0; i < slots; i++) response[i] *= feedback;
+}
+
+static void OP(solve)(const mf_implicit *w, const double *rates, const double *catching_change,
+                      double *out) {
+    const mf_equation *at = &w->at;
+    const real *rate = (const real *)rates, *response = (const real *)w->response;
+    real *y = (real *)out;
+    double h = w->h;
+    mf_totals of_rates;
+    OP(totals)(rates, at->sizes, &of_rates);
+    real clusters = h * AT(of_rates.clusters), cars = h * AT(of_rates.cars);
+    if (at->passers) {
+        OP(sweep_with_passers)(w, rate, clusters, cars, ZERO, y);
+        real passers = OP(passers_in_change)(w, y);
+        ALONG_SIZES()
+        for (int i = 0; i < (int)at->sizes + 2; i++) y[i] += passers * response[i];
+        return;
+    }
+
+    real escape = h * AT(at->passing), diagonal = 1 + escape + h * AT(at->catching);
+    real thinning = catching_change ? h * AT(catching_change) : ZERO;
+    real meeting = w->collisions ? h * AT(w->colliding) : ZERO;
+    clusters -= thinning * AT(at->totals.clusters), cars -= thinning * AT(at->totals.cars);
+    if (at->x == at->partner) {
+        clusters /= diagonal + OP(merging)(w);
+        thinning += meeting * clusters;
+    } else {
+        clusters /= diagonal;
+        cars += meeting * AT(at->partner_totals.cars) * clusters;
+    }
+    OP(sweep)(w, rate, clusters, cars / diagonal, thinning, -escape * clusters, y);
 }

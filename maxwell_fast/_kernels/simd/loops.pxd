@@ -12,6 +12,8 @@ cdef extern from "simd/simd.h" nogil:
 
     ctypedef struct mf_equation:
         Py_ssize_t sizes
+        Py_ssize_t passers
+        int derivative
         const double *x
         const double *partner
         mf_totals totals
@@ -26,6 +28,7 @@ cdef extern from "simd/simd.h" nogil:
         int collisions
         double h
         double *sweeps
+        double *response
 
     ctypedef struct mf_plan:
         Py_ssize_t capacity
@@ -46,6 +49,7 @@ cdef extern from "simd/simd.h" nogil:
         void (*linearise)(
             mf_implicit *w, const mf_equation *at, int collisions, const double *negligible
         ) noexcept nogil
+        void (*leave_explicit)(mf_implicit *w, int lane) noexcept nogil
         void (*factor)(mf_implicit *w, double h) noexcept nogil
         void (*solve)(
             const mf_implicit *w, const double *rates, const double *catching_change, double *out
@@ -53,7 +57,17 @@ cdef extern from "simd/simd.h" nogil:
         void (*resize)(
             const double *x, Py_ssize_t sizes, double *out, Py_ssize_t out_sizes, double *overflow
         ) noexcept nogil
+        void (*resize_derivative)(
+            const double *x, const double *partner, Py_ssize_t sizes, double *out,
+            Py_ssize_t out_sizes, double *overflow
+        ) noexcept nogil
+        void (*tail_misfit)(
+            const double *x, const double *partner, Py_ssize_t sizes, double *shape, double *step
+        ) noexcept nogil
         void (*tail_error)(const double *x, Py_ssize_t sizes, double *cars) noexcept nogil
+        void (*cars_above)(
+            const double *x, Py_ssize_t sizes, Py_ssize_t first, double *cars
+        ) noexcept nogil
         void (*mend_overflow)(double *x, Py_ssize_t sizes) noexcept nogil
         void (*remove_negatives)(double *x, Py_ssize_t sizes, double *moved) noexcept nogil
 
@@ -68,6 +82,15 @@ cdef extern from "simd/simd.h" nogil:
         ) noexcept nogil
         void (*accumulate)(
             double *sum, const double *change, const double *base, double *out, Py_ssize_t length
+        ) noexcept nogil
+        void (*mix)(
+            double *out, double kept, const double *added, double share, Py_ssize_t length
+        ) noexcept nogil
+        void (*pack)(double **vectors, Py_ssize_t length, double *packed) noexcept nogil
+        void (*unpack)(const double *packed, Py_ssize_t length, double **vectors) noexcept nogil
+        void (*advance_profile)(
+            const double *quantiles, int count, double passing, double cars, double time,
+            const double *profile, double *out
         ) noexcept nogil
 
 

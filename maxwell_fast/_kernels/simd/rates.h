@@ -1,23 +1,66 @@
 /* The right-hand side of an mf_equation. */
+
+/* The most passers that a cluster has up to size M + 1. */
+INLINE int OP(most_passers)(const mf_equation *e) {
+    return e->passers && e->passers < e->sizes ? e->passers : e->sizes;
+}
+
+/* The passers of a geometric bin are by_clusters N + by_excess X, which are also their slopes. */
+INLINE void OP(passers_in_overflow)(const mf_equation *e, real *by_clusters, real *by_excess) {
+    const real *x = (const real *)e->x;
+    int most = OP(most_passers)(e);
+    real theta = OP(tail_decay)(x[e->sizes], x[e->sizes + 1]), crowded = e->passers ? ONE : ZERO;
+    /* The share of the bin's clusters in which the limit is reached is (1 - theta)^beyond. */
+    ptrdiff_t beyond = e->passers ? e->passers - most : 0;
+    real loss = theta, spared = ZERO;
+    for (ptrdiff_t bits = beyond; bits; bits /= 2, loss *= 2 - loss)
+        if (bits % 2) spared += loss * crowded, crowded -= loss * crowded;
+    *by_clusters = (double)(most - 1) + (double)(beyond + 1) * crowded;
+    *by_excess = e->passers ? spared - theta * (double)beyond * crowded : ONE;
+}
+
+/* The followers that may pass, in a size vector whose bin has the given slopes. */
+INLINE real OP(passers_in)(const mf_equation *e, const real *x, real by_clusters, real by_excess) {
+    int M = e->sizes, most = OP(most_passers)(e);
+    real passers = by_clusters * x[M] + by_excess * x[M + 1];
+    ALONG_SIZES(reduction(+ : passers))
+    for (int i = 0; i < M; i++) passers += (double)LESSER(i, most) * x[i];
+    return passers;
+}
+
+/* x_{M+1} = N^2/X, or its derivative. */
+INLINE real OP(first_in_overflow)(const mf_equation *e) {
+    const real *x = (const real *)e->x + e->sizes, *a = (const real *)e->partner + e->sizes;
+    if (!e->derivative) return x[0] * OP(tail_decay)(x[0], x[1]);
+    real theta = OP(tail_decay)(a[0], a[1]), first = theta * (2 * x[0] - theta * x[1]);
+    return IF_LESS(ZERO, first, first, ZERO);
+}
+
 static void OP(rates)(const mf_equation *e, double *gain) {
     const real *x = (const real *)e->x, *a = (const real *)e->partner;
     real *rate = (real *)gain;
-    int M = e->sizes, own_partner = e->x == e->partner;
+    int M = e->sizes, most = OP(most_passers)(e), own_partner = e->x == e->partner;
     real passing = AT(e->passing), drivers = AT(e->drivers), catching = AT(e->catching);
     real clusters = AT(e->totals.clusters), cars = AT(e->totals.cars);
     real partners = AT(e->partner_totals.clusters), loss = catching + partners;
     real N = x[M], source = passing * (drivers - clusters);
+    if (e->passers) {
+        real by_clusters, by_excess;
+        OP(passers_in_overflow)(e, &by_clusters, &by_excess);
+        source = passing * OP(passers_in)(e, x, by_clusters, by_excess);
+        drivers = cars;
+    }
 
     /* x_m' = [m x_{m+1} - (m-1) x_m]/R - loss x_m + gain_m. The last size waits for x_{M+1}. */
     real counted = source;
     ALONG_SIZES(reduction(+ : counted))
     for (int i = 0; i < M; i++) {
         double m = i + 1;
-        real inflow = (double)((i + 1) * (i < M - 1)) * x[i + 1];
-        rate[i] += passing * (inflow - (m - 1) * x[i]) - loss * x[i];
+        real inflow = (double)(LESSER(i + 1, most) * (i < M - 1)) * x[i + 1];
+        rate[i] += passing * (inflow - (double)LESSER(i, most) * x[i]) - loss * x[i];
         counted += m * rate[i];
     }
-    real returning = passing * (double)M * N * OP(tail_decay)(N, x[M + 1]); /* M x_{M+1}/R */
+    real returning = passing * (double)most * OP(first_in_overflow)(e);
     rate[M - 1] += returning;
     rate[0] += source;
 

@@ -29,10 +29,13 @@ typedef struct {
  *     x_m' = [m x_{m+1} - (m-1) x_m + d_{m1} (drivers - sum x)] / R
  *            - (catching + sum a) x_m + sum_{i+j=m} a_i x_j
  *
- * When x is its own partner, each pair counts once and the last sum is halved.
+ * When x is its own partner, each pair counts once and the last sum is halved. With `passers`, a
+ * cluster loses cars at the rate min(m - 1, passers)/R, and they all arrive at m = 1.
  */
 typedef struct {
     ptrdiff_t sizes;
+    ptrdiff_t passers; /* 0 for all; otherwise x must hold every cluster */
+    int derivative;    /* whether x is a derivative of its partner, and has that of its tail */
     const double *x, *partner;
     mf_totals totals, partner_totals;
     double passing[MF_MAX_LANES];  /* 1/R */
@@ -44,9 +47,12 @@ typedef struct {
 /* W, the stand-in for an equation's Jacobian, and the factors of I - h W. */
 typedef struct {
     mf_equation at;
-    int collisions; /* whether W holds the collisions with the partner */
+    int collisions; /* whether W holds the collisions with the partner, in any lane */
     double h;
-    double *sweeps; /* the caller's space for (1 + MF_BINS) size vectors */
+    double *sweeps;   /* the caller's space for (1 + MF_BINS) size vectors */
+    double *response; /* and, with passers, for one more */
+    double colliding[MF_MAX_LANES]; /* 1 in the lanes where it does, and 0 in the others */
+    double escapes_by_clusters[MF_MAX_LANES], escapes_by_excess[MF_MAX_LANES]; /* from the bin */
     double by_clusters[MF_MAX_LANES], by_excess[MF_MAX_LANES]; /* slopes of x_{M+1} in N and -X */
     double bin_clusters[MF_BINS][MF_MAX_LANES], bin_ratio[MF_BINS][MF_MAX_LANES];
     double overflow_inverse[4][MF_MAX_LANES];
@@ -73,6 +79,8 @@ typedef struct {
     /* Chooses W. An overflow bin with fewer cars than `negligible` is taken for round-off. */
     void (*linearise)(mf_implicit *w, const mf_equation *at, int collisions,
                       const double *negligible);
+    /* Takes the collisions out of W again in one lane. */
+    void (*leave_explicit)(mf_implicit *w, int lane);
     void (*factor)(mf_implicit *w, double h);
     /* out = (I - h W)^-1 h rates, where `catching` changes by `catching_change` (or NULL) in the
      * same step. `out` may be `rates`. */
@@ -82,8 +90,17 @@ typedef struct {
      * geometric tail. The new N and X go to `overflow`. */
     void (*resize)(const double *x, ptrdiff_t sizes, double *out, ptrdiff_t out_sizes,
                    double *overflow);
-    /* An estimate of the cars that the geometric tail puts in the wrong size. */
+    /* The same for a derivative of `partner`, which may be NULL for none. */
+    void (*resize_derivative)(const double *x, const double *partner, ptrdiff_t sizes, double *out,
+                              ptrdiff_t out_sizes, double *overflow);
+    /* Two estimates of the share of the bin's clusters that its tail puts in the wrong size: from
+     * the shape of the range's end, and from the step between it and the tail. */
+    void (*tail_misfit)(const double *x, const double *partner, ptrdiff_t sizes, double *shape,
+                        double *step);
+    /* From those, the cars that it misplaces if the tail grew from small clusters. */
     void (*tail_error)(const double *x, ptrdiff_t sizes, double *cars);
+    /* The cars in clusters of more than `from`, counting negative densities as positive. */
+    void (*cars_above)(const double *x, ptrdiff_t sizes, ptrdiff_t from, double *cars);
     /* Makes the overflow bin describe real clusters, 0 <= N <= X, and keeps the cars. */
     void (*mend_overflow)(double *x, ptrdiff_t sizes);
     /* Zeroes negative densities and rescales to keep the cars; tells how many cars that moved. */
@@ -102,6 +119,15 @@ typedef struct {
     /* sum += change, then out = base + sum. */
     void (*accumulate)(double *sum, const double *change, const double *base, double *out,
                        ptrdiff_t length);
+    /* out = kept out + share added, for any length. */
+    void (*mix)(double *out, double kept, const double *added, double share, ptrdiff_t length);
+    /* Between one vector for each lane of `packed`, aligned or not, and a packed one. */
+    void (*pack)(double *const *vectors, ptrdiff_t length, double *packed);
+    void (*unpack)(const double *packed, ptrdiff_t length, double *const *vectors);
+    /* A profile of C and then g at `count` quantiles, a multiple of 8, a finite `time` later.
+     * `out` may be `profile`. */
+    void (*advance_profile)(const double *quantiles, int count, double passing, double cars,
+                            double time, const double *profile, double *out);
 } mf_simd;
 
 /* The instruction sets that this machine runs, best first; NULL past the last. */

@@ -20,6 +20,9 @@ PRAGMA(GCC target(TARGET))
 
 #include "convolution.h"
 
+#include "lanes.h"
+#include "profile.h"
+
 /* The size-vector loops are written once for a type `real`: a double, then a whole vector. */
 #define real double
 #define LANES 1
@@ -51,7 +54,13 @@ static void accumulate(double *sum, const double *change, const double *base, do
     }
 }
 
-const mf_simd TABLE = {NAME, &single_ops, &packed_ops, reserve_plan, combine, accumulate};
+static void mix(double *out, double kept, const double *added, double share, ptrdiff_t length) {
+    _Pragma("omp simd") for (ptrdiff_t i = 0; i < length; i++)
+        out[i] = kept * out[i] + share * added[i];
+}
+
+const mf_simd TABLE = {NAME, &single_ops, &packed_ops, reserve_plan, combine, accumulate,
+                       mix,  pack,        unpack,      advance_profile};
 
 #if defined(TARGET) && defined(__clang__)
 #pragma clang attribute pop

@@ -2,6 +2,7 @@
  *
  *     x_{M+k} = N theta (1 - theta)^(k-1),   theta = N/X
  */
+#define VANISHING 1e-200 /* where a tail ends, well before it is subnormal */
 
 /* Kept in [0, 1], because N and X may be round-off or part of a trial step. */
 INLINE real OP(tail_decay)(real clusters, real excess) {
@@ -46,18 +47,65 @@ static void OP(error_totals)(const double *vector, const double *state, ptrdiff_
                     tail_share * ABS(x[sizes + 1]));
 }
 
-static void OP(resize)(const double *vector, ptrdiff_t sizes, double *resized, ptrdiff_t out_sizes,
-                       double *overflow) {
+static void OP(cars_above)(const double *vector, ptrdiff_t sizes, ptrdiff_t from, double *out) {
+    const real *x = (const real *)vector;
+    real cars = (double)sizes * ABS(x[sizes]) + ABS(x[sizes + 1]);
+    ALONG_SIZES(reduction(+ : cars))
+    for (int i = from; i < (int)sizes; i++) cars += (double)(i + 1) * ABS(x[i]);
+    SET(out, cars);
+}
+
+/* A tail x_{M+1+k} = (1 - theta)^k (first + k theta^2 drift); a geometric one has no drift. */
+typedef struct { real theta, first, drift; } OP(tail);
+
+/* A derivative takes its partner's theta wherever that gives a tail with no negative term. */
+INLINE OP(tail) OP(tail_of)(const real *x, const real *partner, ptrdiff_t M) {
+    real N = x[M], theta = OP(tail_decay)(N, x[M + 1]), drift = ZERO;
+    if (partner) {
+        real shared = OP(tail_decay)(partner[M], partner[M + 1]), spare = shared * x[M + 1] - N;
+        spare = IF_LESS(spare, N, IF_LESS(shared, ONE, spare, ZERO), ZERO);
+        theta = IF_LESS(ZERO, spare, shared, theta);
+        drift = IF_LESS(ZERO, spare, spare / (1 - shared), ZERO);
+    }
+    return (OP(tail)){theta, theta * (N - (1 - theta) * drift), drift};
+}
+
+/* Writes the first `count` sizes of a tail, and returns (1 - theta)^count. */
+INLINE real OP(draw_tail)(OP(tail) tail, real *out, ptrdiff_t count) {
+    real power = ONE, slope = tail.theta * tail.theta * tail.drift;
+    ptrdiff_t k = 0;
+#if LANES == 1
+    if (count >= 2 * WIDTH) {
+        vec powers, along = {EACH_LANE(OFFSET, 0)};
+        double loss = tail.theta;
+        UNROLLED for (int i = 0; i < WIDTH; i++) powers[i] = power, power -= tail.theta * power;
+        UNROLLED for (int span = 1; span < WIDTH; span *= 2) loss *= 2 - loss;
+        for (; k + WIDTH <= count && powers[0] > VANISHING; k += WIDTH, along += WIDTH) {
+            store(out + k, powers * (tail.first + along * slope));
+            powers -= loss * powers;
+        }
+        power = powers[0];
+        if (!(power > VANISHING)) return memset(out + k, 0, sizeof(real) * (count - k)), 0;
+    }
+#endif
+    for (; k < count; k++) {
+        out[k] = power * (tail.first + (double)k * slope);
+        power -= tail.theta * power;
+        if (k % 8 == 7) power = IF_LESS(ALL(VANISHING), power, power, ZERO);
+    }
+    return power;
+}
+
+static void OP(resize_derivative)(const double *vector, const double *partner, ptrdiff_t sizes,
+                                  double *resized, ptrdiff_t out_sizes, double *overflow) {
     const real *x = (const real *)vector;
     real *out = (real *)resized, clusters = x[sizes], excess = x[sizes + 1];
-    memcpy(out, x, sizeof(real) * (sizes < out_sizes ? sizes : out_sizes));
+    if (out != x) memcpy(out, x, sizeof(real) * (sizes < out_sizes ? sizes : out_sizes));
     if (out_sizes > sizes) {
-        real decay = OP(tail_decay)(clusters, excess);
-        for (ptrdiff_t i = sizes; i < out_sizes; i++) {
-            out[i] = decay * clusters;
-            clusters -= decay * clusters;
-        }
-        excess = IF_LESS(ZERO, decay, clusters / decay, excess);
+        OP(tail) tail = OP(tail_of)(x, (const real *)partner, sizes);
+        real power = OP(draw_tail)(tail, out + sizes, out_sizes - sizes);
+        real drifted = (double)(out_sizes - sizes) * tail.drift;
+        clusters = power * (clusters + tail.theta * drifted), excess = power * (excess + drifted);
     }
     for (ptrdiff_t i = sizes - 1; i >= out_sizes; i--) {
         clusters += x[i];
@@ -66,24 +114,38 @@ static void OP(resize)(const double *vector, ptrdiff_t sizes, double *resized, p
     ((real *)overflow)[0] = clusters, ((real *)overflow)[1] = excess;
 }
 
+static void OP(resize)(const double *x, ptrdiff_t sizes, double *out, ptrdiff_t out_sizes,
+                       double *overflow) {
+    OP(resize_derivative)(x, NULL, sizes, out, out_sizes, overflow);
+}
+
 /* The last eighth of the range should continue the two before it geometrically. What does not falls
  * off fast, so the overflow bin holds about as many such clusters again, and theta is off by their
- * share. A plain step between range and tail counts for less: it is mostly the error of earlier
- * steps, which a longer range would not cure. */
-static void OP(tail_error)(const double *vector, ptrdiff_t sizes, double *cars) {
+ * share. A derivative has only the step, since its shape is as good as its partner's. */
+static void OP(tail_misfit)(const double *vector, const double *partner, ptrdiff_t sizes,
+                            double *shape, double *step) {
     const real *x = (const real *)vector;
     ptrdiff_t width = sizes / 8;
-    real decay = OP(tail_decay)(x[sizes], x[sizes + 1]), growth = 1 / (1 - decay);
-    real first = ZERO, second = ZERO, last = ZERO, tail = ZERO, expected = decay * x[sizes];
+    OP(tail) tail = OP(tail_of)(x, (const real *)partner, sizes);
+    real growth = 1 / (1 - tail.theta), slope = tail.theta * tail.theta * tail.drift;
+    real first = ZERO, second = ZERO, last = ZERO, drawn = ZERO, power = ONE, misfit = ZERO;
     for (ptrdiff_t i = sizes - 1; i >= sizes - width; i--) {
         first += x[i - 2 * width], second += x[i - width], last += x[i];
-        tail += expected *= growth;
+        drawn += (power *= growth) * (tail.first - (double)(sizes - i) * slope);
     }
-    real misfit = 0.05 * ABS(last - tail);
-    expected = decay * x[sizes] * (second / first) * (second / tail);
-    for (ptrdiff_t i = sizes - 1; i >= sizes - width; i--) misfit += ABS(x[i] - (expected *= growth));
-    SET(cars, IF_LESS(misfit, x[sizes], misfit / x[sizes], ONE) *
-                  ABS((double)sizes * x[sizes] + x[sizes + 1]));
+    real expected = tail.first * (second / first) * (second / drawn), gap = ABS(last - drawn);
+    for (ptrdiff_t i = sizes - 1; i >= sizes - width && !partner; i--)
+        misfit += ABS(x[i] - (expected *= growth));
+    SET(shape, width > 1 ? IF_LESS(misfit, x[sizes], misfit / x[sizes], ONE) : ONE);
+    SET(step, IF_LESS(gap, 20 * x[sizes], gap / x[sizes], ALL(20)));
+}
+
+static void OP(tail_error)(const double *vector, ptrdiff_t sizes, double *cars) {
+    const real *x = (const real *)vector;
+    double shape[LANES], step[LANES];
+    OP(tail_misfit)(vector, NULL, sizes, shape, step);
+    real misfit = AT(shape) + 0.05 * AT(step);
+    SET(cars, IF_LESS(misfit, ONE, misfit, ONE) * ABS((double)sizes * x[sizes] + x[sizes + 1]));
 }
 
 static void OP(mend_overflow)(double *vector, ptrdiff_t sizes) {

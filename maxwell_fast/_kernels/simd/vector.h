@@ -2,8 +2,10 @@
 typedef double vec __attribute__((vector_size(8 * WIDTH)));
 typedef double unaligned_vec __attribute__((vector_size(8 * WIDTH), aligned(8), may_alias));
 typedef int64_t mask __attribute__((vector_size(8 * WIDTH)));
+typedef uint64_t bits __attribute__((vector_size(8 * WIDTH)));
 
 #define INLINE static inline __attribute__((always_inline))
+#define LESSER(a, b) ((a) < (b) ? (a) : (b))
 #define UNROLLED _Pragma("GCC unroll 8")
 
 #if WIDTH == 2

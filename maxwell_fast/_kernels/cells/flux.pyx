@@ -1,0 +1,142 @@
+"""A cell's flux, from its profile.
+
+The profile's own nodes serve until the slow boundary layer, at u ~ 1/min(R, t), is too thin for
+them. Then the closed forms are taken on a fine grid, from the profile as it was last stored.
+"""
+
+from libc.math cimport M_PI, ceil, cos, exp, log, sin, sqrt
+from libc.string cimport memset
+
+from .profile cimport PROFILE_SIZE, QUANTILES, interpolation_weights, last_term_weights
+
+cdef double PANEL_WIDTH = 2, PIECE_WIDTH = 0.25
+cdef double LOWEST = exp(-PANEL_WIDTH * PANELS)
+cdef double COARSE_ERROR = 1e-7
+# Of a logarithm; beyond it the interpolant says nothing.
+cdef double HOPELESS_ERROR = 0.1
+
+# Chebyshev nodes on a panel from 0 to 1.
+cdef double PLACES[PANEL_NODES]
+cdef double BARYCENTRIC[PANEL_NODES]
+cdef double FINE_QUANTILES[FINE_NODES]
+cdef double TO_FINE[FINE_NODES][NODES]
+cdef double TO_ZERO[NODES]
+cdef double TO_LAST_TERM[NODES]
+
+
+cdef void place_nodes() noexcept:
+    cdef int k, node
+    for k in range(PANEL_NODES):
+        PLACES[k] = (1 - cos(M_PI * (k + 0.5) / PANEL_NODES)) / 2
+        BARYCENTRIC[k] = sin(M_PI * (k + 0.5) / PANEL_NODES) * (-1 if k % 2 else 1)
+    for node in range(FINE_NODES):
+        FINE_QUANTILES[node] = exp(
+            -PANEL_WIDTH * (node // PANEL_NODES + PLACES[node % PANEL_NODES])
+        )
+        interpolation_weights(FINE_QUANTILES[node], TO_FINE[node])
+    interpolation_weights(0, TO_ZERO)
+    last_term_weights(TO_LAST_TERM)
+
+
+place_nodes()
+
+
+cdef inline double dot(const double *a, const double *b) noexcept nogil:
+    cdef double total = 0
+    cdef int k
+    for k in range(NODES):
+        total += a[k] * b[k]
+    return total
+
+
+cdef void add_point(FluxRule *rule, double u, double rise) noexcept nogil:
+    cdef double terms[PANEL_NODES]
+    cdef double total = 0, place = -log(u) / PANEL_WIDTH
+    cdef int k, panel = min(<int>place, PANELS - 1)
+    for k in range(PANEL_NODES):
+        terms[k] = BARYCENTRIC[k] / (place - panel - PLACES[k] or 1e-100)
+        total += terms[k]
+    for k in range(PANEL_NODES):
+        rule.fine[panel * PANEL_NODES + k] += (1 - u) * rise / total * terms[k]
+    rule.reach += (1 - u) * rise
+    rule.spread += min(u, 1 - u) * rise
+
+
+cdef void add_stretch(FluxRule *rule, double low, double high, double rise) noexcept nogil:
+    """Three-point Gauss rules, on pieces that are short in log u."""
+    cdef double start = max(low, LOWEST), stop, part, offset = sqrt(0.15)
+    if high <= LOWEST:
+        return
+    cdef double width = log(high / start)
+    cdef int k, pieces = max(1, <int>ceil(width / PIECE_WIDTH))
+    for k in range(pieces):
+        stop = high * exp(width * (k + 1 - pieces) / pieces)
+        part = rise * (stop - start) / (high - low) if high > low else rise
+        add_point(rule, start + (0.5 - offset) * (stop - start), part * 5 / 18)
+        add_point(rule, (start + stop) / 2, part * 8 / 18)
+        add_point(rule, start + (0.5 + offset) * (stop - start), part * 5 / 18)
+        start = stop
+
+
+cdef void make_flux_rule(
+    FluxRule *rule, Py_ssize_t count, const double *quantiles, const double *speeds
+) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef int node, k
+    memset(rule, 0, sizeof(FluxRule))
+    for i in range(count - 1):
+        rule.mean += (quantiles[i + 1] - quantiles[i]) * (speeds[i] + speeds[i + 1]) / 2
+        add_stretch(rule, quantiles[i], quantiles[i + 1], speeds[i + 1] - speeds[i])
+    for node in range(FINE_NODES):
+        for k in range(NODES):
+            rule.coarse[k] += rule.fine[node] * TO_FINE[node][k]
+
+
+cdef inline double misfit(const double *values) noexcept nogil:
+    """Of the interpolant of a function that is 0 at u = 0."""
+    return max(abs(dot(TO_ZERO, values)), abs(dot(TO_LAST_TERM, values)))
+
+
+cdef Flux fine_flux(
+    const FluxRule *rule, const mf_simd *simd, const double *profile, double R, double cars,
+    double lag,
+) noexcept nogil:
+    """Logarithms are interpolated, since both C/u and s fall as powers of u outside the layer."""
+    cdef double logs[PROFILE_SIZE]
+    cdef double fine[2 * FINE_NODES]
+    cdef double u, s, mean = rule.mean, exposed = 0
+    cdef int k
+    for k in range(NODES):
+        logs[k] = log(profile[k] / (cars * QUANTILES[k]) + 1e-200)
+        logs[NODES + k] = log(profile[NODES + k] / (cars * (1 - QUANTILES[k])) + 1e-200)
+    for k in range(FINE_NODES):
+        u = FINE_QUANTILES[k]
+        fine[k] = cars * u * exp(min(0.0, dot(TO_FINE[k], logs)))
+        fine[FINE_NODES + k] = cars * (1 - u) * exp(min(0.0, dot(TO_FINE[k], logs + NODES)))
+    simd.advance_profile(FINE_QUANTILES, FINE_NODES, 1 / R, cars, lag, fine, fine)
+    for k in range(FINE_NODES):
+        s = fine[FINE_NODES + k] / (cars * (1 - FINE_QUANTILES[k]))
+        mean += rule.fine[k] * (s - 1)
+        exposed += abs(rule.fine[k]) * s
+    cdef double error = max(misfit(logs + NODES), abs(dot(TO_LAST_TERM, logs)))
+    error = rule.reach if error > HOPELESS_ERROR else 2 * error * exposed
+    error = error * (1 + lag / R) * exp(-lag / R) + 1e-15 * rule.reach
+    return Flux(cars * mean, error / rule.spread)
+
+
+cdef Flux flux_of(
+    const FluxRule *rule, const mf_simd *simd, const double *profile, double R, double cars,
+    double lag,
+) noexcept nogil:
+    cdef double now[PROFILE_SIZE]
+    cdef double excess[NODES]
+    cdef int k
+    if not (cars and rule.spread):
+        return Flux(cars * rule.mean, 0)
+    simd.advance_profile(QUANTILES, NODES, 1 / R, cars, lag, profile, now)
+    for k in range(NODES):
+        excess[k] = now[NODES + k] / (1 - QUANTILES[k]) - cars
+    cdef double error = misfit(excess) / cars * rule.reach / rule.spread
+    if error <= COARSE_ERROR:
+        return Flux(cars * rule.mean + dot(rule.coarse, excess), error)
+    return fine_flux(rule, simd, profile, R, cars, lag)

@@ -1,0 +1,184 @@
+"""How many sizes a row steps: as few as leave the tail beyond them within tol."""
+
+from libc.math cimport exp, sqrt
+from libc.stdlib cimport free
+from libc.string cimport memcpy, memset
+
+from ..core.buffers cimport reserve
+from ..core.extrapolation cimport REDO, TAKEN
+from ..core.status cimport NO_MEMORY, OK, OVERFLOWED
+from ..simd.loops cimport MF_BINS, MF_MAX_LANES, mf_slots
+from .row cimport CARRY_ON, GIVE_UP, Q, slower, vector_of
+
+cdef enum:
+    SHORTEST_RANGE = 16
+
+# The end of a range is dropped when it holds less than this share of tol.
+cdef double TRIMMED_SHARE = 0.02
+# A share of the cars that an overflow bin may owe to round-off alone.
+cdef double ROUND_OFF = 1e-13
+cdef double LARGEST_CLUSTERS = 1e7
+
+
+cdef Py_ssize_t range_for(Py_ssize_t sizes) noexcept nogil:
+    """Powers of two, which fill the transform, and the midpoints between them."""
+    cdef Py_ssize_t power = SHORTEST_RANGE
+    while 3 * power < 2 * sizes:
+        power *= 2
+    return power if sizes <= power else 3 * power // 2
+
+
+cdef inline Py_ssize_t length_for(const Row *row, Py_ssize_t sizes) noexcept nogil:
+    return row.vectors * row.ops.lanes * mf_slots(sizes)
+
+
+cdef int reserve_scratch(Row *row, Py_ssize_t sizes) noexcept nogil:
+    cdef Py_ssize_t length = length_for(row, sizes)
+    if reserve(&row.spare, length) or reserve(&row.sweeps, (2 + MF_BINS) * length):
+        return NO_MEMORY
+    if row.ops.lanes == 1 and row.rules.simd.reserve_plan(&row.plan, sizes):
+        return NO_MEMORY
+    return OK
+
+
+cdef int reserve_row(Row *row, Py_ssize_t sizes) noexcept nogil:
+    return NO_MEMORY if reserve(&row.state, length_for(row, sizes)) else reserve_scratch(row, sizes)
+
+
+cdef void release_row(Row *row) noexcept nogil:
+    free(row.state.data)
+    free(row.spare.data)
+    free(row.sweeps.data)
+    free(row.plan.memory)
+
+
+cdef int clear_row(Row *row, Py_ssize_t sizes) noexcept nogil:
+    """The old state stays readable in `spare`."""
+    if reserve_scratch(row, sizes):
+        return NO_MEMORY
+    row.state, row.spare = row.spare, row.state
+    row.sizes, row.longest_range = sizes, max(sizes, row.longest_range)
+    row.system.state = row.state.data
+    row.system.length = length_for(row, sizes)
+    memset(row.system.state, 0, row.system.length * sizeof(double))
+    return OK
+
+
+cdef int resize_row(Row *row, const double *y, Py_ssize_t sizes) noexcept nogil:
+    """Makes `y`, which is on the present range, the state on a range of `sizes`."""
+    cdef Py_ssize_t old_sizes = row.sizes, lanes = row.ops.lanes
+    cdef const double *old_slower = slower(row, y)
+    cdef double *resized
+    cdef int vector
+    if clear_row(row, sizes):
+        return NO_MEMORY
+    for vector in range(row.vectors):
+        resized = vector_of(row, row.system.state, vector)
+        row.ops.resize_derivative(
+            y + vector * lanes * mf_slots(old_sizes), y if vector else NULL, old_sizes, resized,
+            sizes, resized + sizes * lanes,
+        )
+        if sizes < old_sizes:
+            row.ops.mend_overflow(resized, sizes)
+    memcpy(slower(row, row.system.state), old_slower, lanes * sizeof(double))
+    return OK
+
+
+cdef inline double bin_cars(const Row *row, const double *x, int lane) noexcept nogil:
+    x += row.sizes * row.ops.lanes + lane
+    return abs(row.sizes * x[0] + x[row.ops.lanes])
+
+
+cdef inline double persistence(const Row *row, int lane) noexcept nogil:
+    """By how much an error in the tail of a lattice, such as sizes 3, 6, 9, …, may yet grow.
+
+    Clusters off the lattice never die out, and hold ever more cars until passing blurs it.
+    """
+    cdef bint grows = row.rules.at_limit == GIVE_UP
+    cdef double largest = LARGEST_CLUSTERS if grows else row.rules.most_sizes
+    cdef double passing = row.equations[<int>Q].passing[lane]
+    if row.start_extent <= 1 or passing * row.sizes * row.sizes >= 16 * row.car_density[lane]:
+        return 1
+    if passing:
+        largest = min(largest, 4 * sqrt(row.car_density[lane] / passing))
+    return max(1.0, largest / row.sizes)
+
+
+cdef double judge_tail(Row *row, const double *y, double *misplaced) noexcept nogil:
+    """Estimates the share of cars that each lane's tail misplaces, and returns the largest."""
+    cdef double shapes[2][MF_MAX_LANES]
+    cdef double step[MF_MAX_LANES]
+    cdef double misfit, cars, lasting, worst = 0
+    cdef const double *x
+    cdef int vector, lane, lanes = row.ops.lanes
+    # Built from clusters this small, a tail that looks geometric is so. Its step is then mostly
+    # the error of earlier steps, which a longer range would not cure.
+    cdef bint smooth = 8 * row.start_extent <= row.sizes and not row.rules.passers
+    for vector in range(row.vectors):
+        x = vector_of(row, y, vector)
+        row.ops.tail_misfit(x, y if vector else NULL, row.sizes, shapes[vector], step)
+        for lane in range(lanes):
+            misfit = (4 if vector else 1) * shapes[<int>Q][lane]
+            misfit = min(1.0, misfit + 0.05 * step[lane]) if smooth else 8 * (misfit + step[lane])
+            cars = min(2.0, misfit) * bin_cars(row, x, lane) / row.cars_at_stake[vector][lane]
+            if shapes[<int>Q][lane] > 0.3:
+                lasting = row.sizes * x[row.sizes * lanes + lane] / row.cars_at_stake[vector][lane]
+                cars = max(cars, (lasting - ROUND_OFF) * persistence(row, lane))
+            misplaced[lane] = max(misplaced[lane], cars) if vector else cars
+            if cars > worst:
+                worst, row.worst_lane = cars, lane
+    return worst
+
+
+cdef bint holds_next_to_none(const Row *row, const double *y, Py_ssize_t beyond) noexcept nogil:
+    cdef double cars[MF_MAX_LANES]
+    cdef double share
+    cdef int vector, lane
+    for vector in range(row.vectors):
+        row.ops.cars_above(vector_of(row, y, vector), row.sizes, beyond, cars)
+        for lane in range(row.ops.lanes):
+            share = TRIMMED_SHARE * row.rules.tol / persistence(row, lane)
+            if not cars[lane] <= share * row.cars_at_stake[vector][lane]:
+                return False
+    return True
+
+
+cdef Py_ssize_t trimmed_range(const Row *row, const double *y) noexcept nogil:
+    cdef Py_ssize_t sizes = row.sizes, shorter = range_for(sizes // 2 + 1)
+    while shorter < sizes and holds_next_to_none(row, y, shorter):
+        sizes, shorter = shorter, range_for(shorter // 2 + 1)
+    return sizes
+
+
+cdef int trim_row(Row *row) noexcept nogil:
+    cdef Py_ssize_t sizes = trimmed_range(row, row.system.state)
+    return OK if sizes == row.sizes else resize_row(row, row.system.state, sizes)
+
+
+cdef void keep_account(Row *row, const double *misplaced) noexcept nogil:
+    """Errors fade as cars leave their clusters, and enter the range only as clusters shrink."""
+    cdef double passing, inflow
+    cdef int lane
+    for lane in range(row.ops.lanes):
+        passing = row.equations[<int>Q].passing[lane]
+        if row.doubt[lane] and not row.rules.passers:
+            row.doubt[lane] *= exp(-row.step * passing)
+        if row.sizes >= row.rules.most_sizes:
+            row.doubt[lane] = max(row.doubt[lane], 2 * misplaced[lane])
+        inflow = row.doubt[lane] * row.sizes * row.step * passing
+        row.range_error[lane] = min(row.doubt[lane], row.range_error[lane] + inflow)
+
+
+cdef int review_range(Row *row, double *proposed) noexcept nogil:
+    cdef double misplaced[MF_MAX_LANES]
+    cdef double worst
+    cdef Py_ssize_t sizes, longer = min(range_for(row.sizes + 1), row.rules.most_sizes)
+    worst = judge_tail(row, proposed, misplaced) / row.rules.tol
+    if worst > 1 and longer > row.sizes:
+        return resize_row(row, row.system.state, longer) or REDO
+    if worst > 1 and row.rules.at_limit == GIVE_UP:
+        return OVERFLOWED
+    if row.rules.at_limit != CARRY_ON:
+        keep_account(row, misplaced)
+    sizes = trimmed_range(row, proposed) if worst < TRIMMED_SHARE else row.sizes
+    return OK if sizes == row.sizes else resize_row(row, proposed, sizes) or TAKEN

@@ -1,0 +1,75 @@
+from ..core.buffers cimport Buffer
+from ..core.extrapolation cimport System
+from ..simd.loops cimport MF_MAX_LANES, mf_equation, mf_implicit, mf_plan, mf_simd, mf_size_ops
+
+cdef enum:
+    # The size vectors of a row: Q_m, and for a velocity row also D_m = -dQ_m/du.
+    Q = 0
+    D = 1
+    # The slot after Q's overflow bin holds C, the density of clusters slower than the row.
+    SLOWER = 2
+
+
+# What a row does when its longest range is too short for its tail.
+cdef enum AtLimit:
+    # The sizes that will be read lie far enough below.
+    CARRY_ON
+    KEEP_ACCOUNT
+    GIVE_UP
+
+
+# What all the rows of a solve or a stepper have in common.
+cdef struct Rules:
+    const mf_simd *simd
+    double tol
+    # How many of a cluster's followers may pass, or 0 for all. Only the row u = 0 may have a limit.
+    Py_ssize_t passers
+    Py_ssize_t most_sizes
+    AtLimit at_limit
+
+
+# One row of one cell, or another in each lane. Start from all zeros; `release_row` frees it.
+cdef struct Row:
+    System system
+    Rules rules
+    const mf_size_ops *ops
+    int vectors
+    Py_ssize_t sizes, longest_range
+    # The largest cluster at the start, from which all others were built; infinite if unknown.
+    double start_extent
+    double step_tol
+    # The step being tried.
+    double step
+    double car_density[MF_MAX_LANES]
+    double slower_drivers[MF_MAX_LANES]
+    # With KEEP_ACCOUNT, bounds on the share of cars that the limit has put in the wrong size:
+    # anywhere, and within the range.
+    double doubt[MF_MAX_LANES]
+    double range_error[MF_MAX_LANES]
+    # The lane with the largest error in the last step tried.
+    int worst_lane
+    mf_equation equations[2]
+    mf_implicit implicit[2]
+    # The cars that a vector's errors are measured against, and a step's allowance of clusters.
+    double cars_at_stake[2][MF_MAX_LANES]
+    double allowed_clusters[2][MF_MAX_LANES]
+    Buffer state, spare, sweeps
+    mf_plan plan
+
+
+cdef inline double *vector_of(const Row *row, const double *y, int vector) noexcept nogil:
+    return <double *>y + vector * (row.system.length >> (row.vectors - 1))
+
+
+cdef inline double *slower(const Row *row, const double *y) noexcept nogil:
+    return <double *>y + (row.sizes + SLOWER) * row.ops.lanes
+
+
+cdef inline bint coarsening(const Row *row, int lane) noexcept nogil:
+    """Whether collisions still far outweigh passing, at the state last bound."""
+    cdef const mf_equation *equation = &row.equations[<int>Q]
+    cdef double clusters = equation.totals.clusters[lane] + equation.catching[lane]
+    cdef double passers = row.car_density[lane] - clusters
+    if row.rules.passers:
+        passers = min(passers, row.rules.passers * clusters)
+    return 4 * equation.passing[lane] * passers < clusters * clusters

@@ -1,0 +1,79 @@
+"""States at t = inf that no number of steps reaches. Each stands in for a `Stepping`."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._support.advice import setting
+from .._support.arguments import Floats
+from . import jam
+from .request import Course, Request
+from .stepping import Outputs, Report, Stepping, Work, new_outputs
+
+# From this load on, the steady state is solved for and not stepped to.
+NEAR_JAM = 0.9
+# The tail of a jam is a power law, which no size holds.
+JAM_SIZES = 1000
+_LONGEST_SCALE = 1e5
+
+
+class OneEndlessCluster(Stepping):
+    """Without passing, every car ends behind the very slowest."""
+
+    def __init__(self, course: Course, times: Floats, order: NDArray[np.intp]) -> None:
+        super().__init__(course, np.full(times.size, course.last_leg[0]), order)
+
+    def size_holding(self, share: float) -> float:
+        return math.inf if self.course.car_density else 1
+
+    def plan(self, size: int, request: Request) -> tuple[int, float]:
+        return Stepping(self.course, self.times, self.order).plan(1, request)
+
+    def run(self, request: Request, longest_range: int, out: Outputs, report: Report) -> Work:
+        work = super().run(request, longest_range, out, report)
+        ends, cars, slowest = self.order, self.course.car_density, request.quantiles == 0
+        for densities in (out.P, out.Q, out.D):
+            if densities is not None:
+                densities[ends] = 0
+        out.totals[ends, 0] = 0, cars
+        out.totals[ends, 1:, 0] *= slowest
+        out.totals[ends, 1:, 1] = np.where(slowest & (cars > 0), math.inf, 0)
+        return work
+
+
+class NearJam(Stepping):
+    """With few passers, the finite clusters hold at most `passers`/R of cars."""
+
+    @property
+    def endless(self) -> bool:
+        return self.scale > _LONGEST_SCALE
+
+    def size_holding(self, share: float) -> float:
+        return JAM_SIZES if self.endless else super().size_holding(share)
+
+    def plan(self, size: int, request: Request) -> tuple[int, float]:
+        passers = self.course.passers or 0
+        if passers > jam.MOST_PASSERS:
+            raise ValueError(
+                f"near a jam the steady state takes at most {setting('passers', jam.MOST_PASSERS)}"
+                "; give a finite t"
+            )
+        return 8 * passers + 32, 3 * size + 6 * passers**2
+
+    def run(self, request: Request, longest_range: int, out: Outputs, report: Report) -> Work:
+        R, passers, cars = (
+            self.course.last_leg[1],
+            self.course.passers or 0,
+            self.course.car_density,
+        )
+        held = min(cars * R, float(passers))
+        all_pass = Stepping(Course(1.0, np.array([held]), held, None), self.times, self.order)
+        guess = new_outputs(self.times.size, 0, passers)
+        work = all_pass.run(request, longest_range, guess, report)
+        first = self.order[0]
+        sizes, guessed = out.P[first], np.append(guess.P[first], guess.totals[first, 0, 0])
+        clusters = jam.steady_sizes(passers, held, guessed, sizes) / R
+        out.P[self.order] = sizes / R
+        out.totals[self.order, 0] = clusters, max(0, cars - sizes @ np.arange(1, sizes.size + 1))
+        return work

@@ -1,0 +1,99 @@
+"""Hands one course to the kernels."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._kernels.maxwell import trajectory
+from .._support import limits
+from .._support.advice import setting
+from .._support.arguments import Floats
+from .._support.schedule import Schedule
+from .ranges import size_holding, size_reaching, tail_scale
+from .request import Course, Request
+
+Report = Callable[[float], None] | None
+Work = tuple[int, int, int, str, int, int]
+"""The fields of Stats."""
+
+_WORK_VECTORS = 32
+# Velocity rows share vector lanes when there are this many whose tails are this short.
+_LEAST_PACKED_ROWS, _LONGEST_PACKED_SCALE = 4, 40
+_ONE_LEG = np.zeros(1)
+
+
+def advice() -> str:
+    return (
+        f"Pass a smaller {setting('max_size').rstrip('=')}, which keeps small sizes right, or "
+        "fewer times and speeds. maxwell_fast.exact.P_m, Q_mv and P_mv give any size with "
+        "no cutoff."
+    )
+
+
+@dataclass(slots=True)
+class Outputs:
+    """Densities in the quantile, not yet in the speed."""
+
+    P: Floats
+    Q: Floats | None
+    D: Floats | None
+    totals: Floats
+    """For each time: c and the cars above the range, then Σ D_m and Σ m D_m of each speed."""
+
+
+def new_outputs(times: int, rows: int, size: int) -> Outputs:
+    Q, D = (np.empty((times, rows, size)) for _ in range(2)) if rows else (None, None)
+    return Outputs(np.empty((times, size)), Q, D, np.empty((times, 1 + rows, 2)))
+
+
+class Stepping:
+    """The steps that give the result at some of its times: `times[order]`, which rise."""
+
+    __slots__ = ("course", "order", "scale", "times", "until")
+
+    def __init__(self, course: Course, times: Floats, order: NDArray[np.intp]) -> None:
+        self.course, self.times, self.order = course, times, order
+        self.until: float = times.item(order[-1])
+        self.scale = tail_scale(course, self.until)
+
+    def size_holding(self, share: float) -> float:
+        return size_holding(self.course, self.scale, share)
+
+    def plan(self, size: int, request: Request) -> tuple[int, float]:
+        """How far the kernel may extend its range, and the numbers that it will need to work in."""
+        reach = size_reaching(self.course, size, self.until, request.tol)
+        everything = self.size_holding(request.tol / 100)
+        # From small clusters the tail is geometric long before it is negligible.
+        geometric = not self.course.passers and self.course.start.item(0) > 0
+        geometric = geometric and 40 * self.course.start.size < everything
+        expected = min(reach, everything / (5 if geometric else 1))
+        if expected > limits.MAX_STEPPED_SIZES:
+            raise ValueError(
+                f"the request is too large: it would step about {expected:.3g} sizes, and the "
+                f"limit is {limits.MAX_STEPPED_SIZES:,}. {advice()}"
+            )
+        rows = request.quantiles.size
+        work = _WORK_VECTORS * expected * (2 * min(request.threads, 1 + rows) if rows else 1)
+        return int(min(reach, 64 * everything, 8 * limits.MAX_STEPPED_SIZES)), work
+
+    def run(self, request: Request, longest_range: int, out: Outputs, report: Report) -> Work:
+        course, R = self.course, self.course.R
+        starts, values = (R.t, R.R) if isinstance(R, Schedule) else (_ONE_LEG, np.array((R,)))
+        quantiles, by_speed, unpacked = None, None, 0
+        if request.v is not None:
+            quantiles, by_speed = request.quantiles, request.quantiles.argsort()
+            unpacked = self._unpacked_rows(quantiles)
+        return trajectory.run(
+            starts, values, course.passers or 0, self.times, self.order, course.start,
+            course.car_density, quantiles, by_speed, longest_range, unpacked, request.tol,
+            out.P, out.Q, out.D, out.totals, request.threads, report,
+        )  # fmt: skip
+
+    def _unpacked_rows(self, quantiles: Floats) -> int:
+        """Clusters faster than u hold at most about 1/u of those that they began as."""
+        longest = 0
+        if self.scale > _LONGEST_PACKED_SCALE:
+            longest = int((_LONGEST_PACKED_SCALE * quantiles < self.course.start.size).sum())
+        return longest if quantiles.size - longest >= _LEAST_PACKED_ROWS else quantiles.size

@@ -1,0 +1,25 @@
+"""The equations with few passers, on a range so long that nothing leaves it."""
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+
+def few_passers(schedule, times, initial, passers, sizes):
+    """P_m at rising `times`."""
+    limit = np.minimum(np.arange(sizes), float(passers or sizes))
+
+    def rates(_, P, R):
+        leaving = limit * P / R
+        rate = np.append(leaving[1:], 0) - leaving - P.sum() * P
+        rate[0] += leaving.sum()
+        rate[1:] += np.convolve(P, P)[: sizes - 1] / 2
+        return rate
+
+    P, found = np.pad(np.asarray(initial, float), (0, sizes - len(initial))), {}
+    stops = np.union1d(schedule.t[schedule.t < max(times)], [0, *times])
+    for start, stop in zip(stops, [*stops[1:], None], strict=True):
+        found[start] = P
+        if stop is not None:
+            span, R = (0, stop - start), schedule.at(start)
+            P = solve_ivp(rates, span, P, "DOP853", args=(R,), rtol=1e-12, atol=1e-17).y[:, -1]
+    return np.array([found[time] for time in times])

@@ -1,0 +1,94 @@
+"""A stepper's results are within their promise, or it says that they are not."""
+
+from itertools import pairwise
+from math import inf
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+import maxwell_fast as mf
+
+
+def flux_after(t, R, speeds):
+    # A short range spoils sizes, but not the flux.
+    cell = mf.Stepper(R, speeds=speeds, max_size=32)
+    cell.advance(t)
+    return cell.flux
+
+
+@pytest.mark.filterwarnings("ignore:max_size=32 is too small")
+@pytest.mark.parametrize(
+    ("speeds", "R", "t", "printed"),
+    [
+        (stats.pareto(1.5), inf, 100, 1.01419),
+        (stats.lognorm(1), inf, 100, 0.107084),
+        (stats.norm(1, 0.15), 1e6, inf, 0.313353),
+        (stats.pareto(1.1), 3, inf, None),
+        (stats.lognorm(0.3), 1e18, inf, None),
+        (stats.weibull_min(4), inf, 1e25, None),
+    ],
+)
+def test_flux_with_heavy_tails_and_thin_layers(speeds, R, t, printed):
+    def cars_faster(log_v):
+        u, v = speeds.cdf(np.exp(log_v)), np.exp(log_v)
+        thinning = (1 + t * u / 2) ** -2 if np.isinf(R) else (1 + 2 * R * u) ** -0.5
+        return v * speeds.sf(v) * thinning
+
+    edges = np.r_[-40, np.arange(-16, 4), 30, 300 if R == 3 else 60]
+    expected = sum(integrate.quad(cars_faster, a, b)[0] for a, b in pairwise(edges))
+    assert flux_after(t, R, speeds) == pytest.approx(expected, rel=1e-6, abs=1e-7)
+    assert printed is None or expected == pytest.approx(printed, rel=5e-6)
+
+
+def test_flux_with_gaps_between_speeds():
+    speeds = stats.rv_histogram(([1, 0, 5, 0, 0, 2], np.linspace(40, 130, 7)))
+    assert flux_after(1, 2, speeds) == pytest.approx(mf.exact.flux(2, 1, speeds), abs=1e-5)
+
+
+def test_a_flux_that_cannot_be_had_is_not_given_silently():
+    with pytest.raises(ValueError, match="no finite mean"):
+        flux_after(1, 2, stats.halfcauchy())
+    with pytest.warns(UserWarning, match="tail of speeds is too heavy"):
+        flux_after(1, 2, stats.lognorm(5))
+    cell = mf.Stepper(inf, speeds=stats.norm(1, 0.15), max_size=32)
+    cell.advance(1e9)
+    cell.state = cell.state
+    with pytest.warns(UserWarning, match="slowest cars"):
+        _ = cell.flux
+
+
+def test_clusters_that_come_back_from_the_overflow_bin_are_accounted_for():
+    start = [0.5] + [0] * 98 + [0.005]
+    cell = mf.Stepper(5, max_size=64, initial=start)
+    with pytest.warns(mf.OverflowWarning, match="max_size=64 is too small for cell 0"):
+        cell.advance(15)
+    error = np.abs(cell.P_m - mf.exact.P_m(cell.m, 5, 15, start)) @ cell.m
+    assert 1e-6 < error <= cell.range_error < 0.5
+    cell.transfer(-1, 0, 1.0)
+    assert cell.range_error > error / 2
+    cell.advance(inf)
+    assert cell.range_error < 1e-6
+
+
+def test_overflow_that_never_comes_back_is_no_error():
+    cell = mf.Stepper(inf, max_size=8, initial=[0.5] + [0] * 98 + [0.005])
+    cell.advance(15)
+    assert cell.range_error == 0
+
+
+@pytest.mark.parametrize(("R", "v"), [(10.0, None), ([10, 1], [0.3])])
+def test_a_growing_stepper_rolls_back_and_forward(R, v):
+    cells = mf.Stepper(R, v=v)
+    first = cells.state
+    cells.advance(50.0)
+    later, sizes = cells.state, cells.P_m
+    cells.state = first
+    assert np.all(cells.P_m[..., 0] == 1)
+    assert np.all(cells.flux == pytest.approx(0.5))
+    cells.advance(50.0)
+    assert np.max(np.abs(cells.P_m - sizes) @ cells.m) <= 1e-6
+    fresh = mf.Stepper(R, v=v)
+    fresh.state = later
+    np.testing.assert_allclose(fresh.state, later, rtol=1e-14)
+    np.testing.assert_array_equal(fresh.R, R)
