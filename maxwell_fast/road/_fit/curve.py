@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ _CLEAR_LEAD = 2.0
 _MOST_CROWDING = 2.0
 _CAPACITY = 2400.0
 """Vehicles an hour. Crowding is not carried to flows that no lane has."""
+_USUAL_SIZES = 64
 _REACH = 3.0
 """How far log k is sought to either side of a first guess."""
 
@@ -79,6 +81,18 @@ def shows_trend(hours: Hours) -> bool:
     return bool(flow.size >= 4 and flow.max() >= 2 * flow.min())
 
 
+@lru_cache(maxsize=256)
+def _usual_sizes(R: float) -> dict[str, Floats]:
+    return laws.log_probabilities(np.arange(1, _USUAL_SIZES + 1), R)
+
+
+def _log_probabilities(m: NDArray[np.int64], R: float) -> dict[str, Floats]:
+    """Lanes share one grid of R, so most of them find their rows ready."""
+    if m[-1] > _USUAL_SIZES:
+        return laws.log_probabilities(m, R)
+    return {law: values[m - 1] for law, values in _usual_sizes(R).items()}
+
+
 class HourlySizes:
     """The platoons of each hour by size, and the laws' probabilities of those sizes at any R."""
 
@@ -96,8 +110,8 @@ class HourlySizes:
         # The exact Maxwell law is too slow to ask for every hour, but is smooth in log R.
         growth = FlowCurve(1, _MOST_CROWDING, self.typical_flow).growth(self.flow)
         log_R = np.log(self.pooled_R * self.flow / self.typical_flow * growth)
-        grid = np.arange(log_R.min() - _REACH, log_R.max() + _REACH + 0.5, 0.5)
-        rows = [laws.log_probabilities(m, R) for R in np.exp(grid)]
+        grid = np.arange(np.floor(log_R.min() - _REACH), log_R.max() + _REACH + 0.5, 0.5)
+        rows = [_log_probabilities(m, math.exp(x)) for x in grid]
         self._logs = {
             law: interpolate.make_interp_spline(grid, [row[law] for row in rows], k=5)
             for law in laws.LAW_TITLES
