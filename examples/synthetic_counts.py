@@ -14,6 +14,33 @@ MEAN_KMH, SPREAD_KMH = 85.0, 10.0
 LANES = {"1": (6.0, 60.0), "2": (4.0, 45.0)}
 """Each lane's density in vehicles/km and passing time in seconds."""
 START = datetime(2024, 6, 18, 7)
+WEEKDAY = (
+    8,
+    5,
+    4,
+    4,
+    8,
+    25,
+    60,
+    100,
+    85,
+    55,
+    50,
+    55,
+    55,
+    55,
+    55,
+    65,
+    85,
+    99,
+    75,
+    50,
+    35,
+    28,
+    20,
+    13,
+)
+"""The density in each hour of the day, in percent of the peak's."""
 
 
 def steady_platoons(
@@ -62,14 +89,29 @@ def counted_vehicles(
     return [(t, speed) for t, speed in vehicles if t < seconds]
 
 
-def write_counts(path: Path, hours: float = 8.0, seed: int = 1) -> None:
+def counted_days(
+    rng: random.Random, peak_density: float, passing_time: float, seconds: float
+) -> list[tuple[float, float]]:
+    """The same, with a density that follows the hours of a weekday."""
+    vehicles = []
+    for hour in range(math.ceil(seconds / 3600)):
+        density = peak_density * WEEKDAY[(START.hour + hour) % 24] / 100
+        passed = counted_vehicles(rng, density, passing_time, min(3600, seconds - 3600 * hour))
+        vehicles += [(3600 * hour + t, speed) for t, speed in passed]
+    return vehicles
+
+
+def write_counts(path: Path, hours: float = 8.0, seed: int = 1, daily: bool = False) -> None:
+    count, when = (counted_days, " at the peak") if daily else (counted_vehicles, "")
     rng = random.Random(seed)
     lines = [f"# SYNTHETIC data from the Maxwell model (seed {seed}); no real road was measured."]
     lines.append(f"# Intrinsic speeds are normal: {MEAN_KMH:g} +- {SPREAD_KMH:g} km/h.")
     rows = []
     for lane, (density, passing_time) in LANES.items():
-        lines.append(f"# Lane {lane}: {density:g} vehicles/km, passing time {passing_time:g} s.")
-        vehicles = counted_vehicles(rng, density, passing_time, 3600 * hours)
+        lines.append(
+            f"# Lane {lane}: {density:g} vehicles/km{when}, passing time {passing_time:g} s."
+        )
+        vehicles = count(rng, density, passing_time, 3600 * hours)
         rows += [(round(t, 1), lane, speed) for t, speed in vehicles]
     lines.append("time,lane,speed (km/h)")
     for t, lane, speed in sorted(rows):
@@ -85,7 +127,8 @@ if __name__ == "__main__":
     parser.add_argument("path", type=Path)
     parser.add_argument("--hours", type=float, default=8.0)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--daily", action="store_true", help="with nights and rush hours")
     arguments = parser.parse_args()
     if not 0.1 <= arguments.hours <= 1000:
         parser.error("--hours must lie from 0.1 to 1000")
-    write_counts(arguments.path, arguments.hours, arguments.seed)
+    write_counts(arguments.path, arguments.hours, arguments.seed, arguments.daily)

@@ -55,15 +55,19 @@ def on_road(observed: MeasuredSpeeds, demand: Demand, growth: Floats, size: floa
     speed = np.full(load.size, observed.mean())
     # u₀ × passing time
     reach = counted_R / np.average(load / speed, weights=vehicles)
+    miss, stride = 0.0, 1.0
     for _ in range(_MOST_ROUNDS):
         R = reach * load / speed
         intrinsic = observed.intrinsic(R, vehicles / speed)
         steady = steady_state(intrinsic, R)
         found = laws.collision_number(vehicles.sum() / (vehicles @ steady.platoons_counted))
-        miss = counted_R / found if counted_R else 1.0
-        if max(abs(miss - 1), np.abs(steady.travel_speed / speed - 1).max()) < 1e-7:
+        before, miss = miss, math.log(counted_R / found) if counted_R else 0.0
+        if max(abs(miss), np.abs(steady.travel_speed / speed - 1).max()) < 1e-7:
             break
-        reach, speed = reach * miss, steady.travel_speed
+        # The counted R is nearly proportional to the reach, unless speeds differ wildly.
+        if miss * before < -(before**2) / 2:
+            stride /= 2
+        reach, speed = reach * math.exp(stride * miss), steady.travel_speed
     else:
         raise RuntimeError("the drivers' speeds did not settle; check the speeds and the threshold")
     snapshot_size = 1 / np.average(steady.platoons_on_road, weights=vehicles / speed)

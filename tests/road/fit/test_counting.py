@@ -48,6 +48,11 @@ def test_a_vehicle_without_a_speed_still_holds_its_platoon_together():
     assert (lane.platoon_counts.tolist(), lane.mean_speed) == ([3, 1, 1], pytest.approx(370 / 6))
 
 
+def test_two_wildly_different_speeds_still_give_a_fit():
+    lane = fit_lane(time=[2.1, 2.8], speed=[900, 1], units="mph")
+    assert lane.R_on_road_interval[0] < lane.R_on_road < lane.R_on_road_interval[1]
+
+
 def test_lanes_are_apart_and_in_natural_order():
     traffic = mf.road.Traffic(time=[*TIMES, 2, np.nan, 5], lane=[10] * 8 + [2, 2, ""])
     with pytest.warns(UserWarning, match="skipped 2 rows"):
