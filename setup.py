@@ -24,7 +24,7 @@ PREBUILT = os.environ.get("MAXWELL_FAST_PREBUILT") == "1"
 MACOS = sys.platform == "darwin"
 LIBRARY = f"libmaxwell_fast.{'dylib' if MACOS else 'so'}"
 KERNELS = Path("maxwell_fast/_kernels")
-SHARED_HEADERS = ["include/maxwell_fast.h", f"{KERNELS}/core/jobs.h", f"{KERNELS}/simd/simd.h"]
+SHARED_HEADERS = [f"{KERNELS}/core/jobs.h", f"{KERNELS}/simd/simd.h"]
 SOURCES = [] if PREBUILT else sorted(KERNELS.rglob("*.pyx"))
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
 OPTIMISE = ["-O1", "-g", "-UNDEBUG"] if CHECKED else ["-O3", "-g0"]
@@ -38,10 +38,11 @@ if not PREBUILT:
 
 def extension(source: Path) -> Extension:
     """One module per .pyx file, with the C files of its folder compiled in."""
+    public_headers = glob("include/**/*.h", recursive=True) if source.parent.name == "cells" else []
     return Extension(
         ".".join(source.with_suffix("").parts),
         [str(source), *sorted(glob(f"{source.parent}/*.c"))],
-        depends=sorted({*SHARED_HEADERS, *glob(f"{source.parent}/*.h")}),
+        depends=sorted({*SHARED_HEADERS, *public_headers, *glob(f"{source.parent}/*.h")}),
         include_dirs=["include", str(KERNELS)],
         extra_compile_args=COMPILE,
         extra_link_args=[*SANITIZERS, "-pthread"],

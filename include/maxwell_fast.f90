@@ -20,9 +20,11 @@ module maxwell_fast
 
     enum, bind(c)
         enumerator :: MF_CAR_DENSITY, MF_CLUSTER_DENSITY, MF_MEAN_SIZE, MF_FOLLOWER_SHARE, MF_FLUX
+        enumerator :: MF_RANGE_ERROR, MF_FLUX_ERROR
     end enum
 
     integer(c_ptrdiff_t), parameter :: MF_OUTSIDE = -1
+    integer(c_size_t), parameter :: MF_ALL_PASSERS = 0
 
     interface
         integer(c_int) function mf_import_version(version) bind(c)

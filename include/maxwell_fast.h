@@ -52,11 +52,22 @@ enum {
     MF_VERSION_MISMATCH = -21
 };
 
-/* What mf_get_moment gives for each cell. All are 0 for an empty one. */
-enum { MF_CAR_DENSITY, MF_CLUSTER_DENSITY, MF_MEAN_SIZE, MF_FOLLOWER_SHARE, MF_FLUX };
+/* What mf_get_moment gives for each cell. All are 0 for an empty one. Python warns when one of the
+ * last two grows large; a C host should watch them. */
+enum {
+    MF_CAR_DENSITY,
+    MF_CLUSTER_DENSITY,
+    MF_MEAN_SIZE,
+    MF_FOLLOWER_SHARE,
+    MF_FLUX,
+    /* A bound on the share of the cars that too small a max_size has put in the wrong size. */
+    MF_RANGE_ERROR,
+    /* An estimate of the flux's error for each car, over the spread of speeds E|v - median|. */
+    MF_FLUX_ERROR
+};
 
-/* In mf_transfer, the road beyond the cells. */
-enum { MF_OUTSIDE = -1 };
+/* For mf_transfer and mf_set_passers. */
+enum { MF_OUTSIDE = -1, MF_ALL_PASSERS = 0 };
 
 typedef struct mf_stepper mf_stepper;
 
@@ -85,8 +96,9 @@ MF_FUNCTION void mf_destroy(mf_stepper *stepper);
 /* R[cells]; INFINITY forbids passing. */
 MF_FUNCTION int mf_set_R(mf_stepper *stepper, const double *R);
 
-/* Lets only the first `passers` followers of a cluster pass; 0, as at the start, lets all. With a
- * limit the equations give no speeds, so velocity rows and MF_FLUX are refused. */
+/* Lets only the first `passers` followers of a cluster pass; it starts as MF_ALL_PASSERS. With a
+ * limit the equations give no speeds, so a stepper with velocity rows refuses one, and MF_FLUX is
+ * refused while it lasts. MF_FLUX_ERROR stays large until passing has renewed the clusters. */
 MF_FUNCTION int mf_set_passers(mf_stepper *stepper, size_t passers);
 
 /* The intrinsic speeds, for MF_FLUX: `speeds[k]` at `quantiles[k]`, which rise from 0 to 1, and
@@ -134,7 +146,8 @@ MF_FUNCTION int mf_get_moment(mf_stepper *stepper, int moment, double *out);
 MF_FUNCTION int mf_rhs(mf_stepper *stepper, const double *state, double *rates);
 
 /* mf_save writes mf_saved_size bytes, from which mf_restore makes a new stepper that runs on as the
- * first would. They hold all but the threads and the interrupt. */
+ * first would. They hold all but the threads and the interrupt, in this machine's byte order.
+ * Bytes that are cut short or damaged are refused. */
 MF_FUNCTION size_t mf_saved_size(const mf_stepper *stepper);
 MF_FUNCTION int mf_save(mf_stepper *stepper, void *buffer);
 MF_FUNCTION int mf_restore(mf_stepper **stepper, const void *buffer, size_t bytes, int threads);

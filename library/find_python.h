@@ -11,7 +11,7 @@ static void go_up(char *path, int levels) {
 
 /* Whether `interpreter` exists and the process now has a Python library to run it with. */
 static int load_python_of(const char *interpreter) {
-    static const char *const folders[] = {"lib", "lib64", "lib/" MF_MULTIARCH};
+    static const char *const folders[] = {"lib", "lib64", ("lib/" MF_MULTIARCH)};
     char prefix[PATH_MAX], library[PATH_MAX + 100];
     if (!realpath(interpreter, prefix)) return 0;
     if (MF_PY(Py_GetVersion)) return 1;

@@ -20,9 +20,12 @@ cdef extern from "maxwell_fast.h" nogil:
         MF_MEAN_SIZE
         MF_FOLLOWER_SHARE
         MF_FLUX
+        MF_RANGE_ERROR
+        MF_FLUX_ERROR
 
     enum:
         MF_OUTSIDE
+        MF_ALL_PASSERS
 
     ctypedef struct mf_stepper:
         pass

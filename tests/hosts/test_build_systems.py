@@ -14,6 +14,7 @@ from tests.hosts.building import (
     BARE,
     EXAMPLES,
     HEADER,
+    HERE,
     LIBRARY,
     assert_runs_the_example,
     build,
@@ -98,6 +99,14 @@ def test_the_library_starts_the_python_of_its_environment(python, tmp_path):
     finally:
         hook.unlink()
     assert (tmp_path / "prefix").read_text() == str(python.parents[1])
+
+
+def test_every_call_from_fortran(tmp_path):
+    sources = MODULE, HERE / "fortran_checks.f90"
+    # With the flags of release 0.1.0, by which a Fortran program could not be linked.
+    flags = embedding.linker_flags()
+    program = build(tmp_path / "checks", "gfortran", "-std=f2018", *sources, *flags)
+    assert output(program, env=BARE) == "ok\n"
 
 
 @pytest.mark.parametrize(
