@@ -15,30 +15,8 @@ LANES = {"1": (6.0, 60.0), "2": (4.0, 45.0)}
 """Each lane's density in vehicles/km and passing time in seconds."""
 START = datetime(2024, 6, 18, 7)
 WEEKDAY = (
-    8,
-    5,
-    4,
-    4,
-    8,
-    25,
-    60,
-    100,
-    85,
-    55,
-    50,
-    55,
-    55,
-    55,
-    55,
-    65,
-    85,
-    99,
-    75,
-    50,
-    35,
-    28,
-    20,
-    13,
+    *(8, 5, 4, 4, 8, 25, 60, 100, 85, 55, 50, 55),
+    *(55, 55, 55, 65, 85, 100, 75, 50, 35, 28, 20, 13),
 )
 """The density in each hour of the day, in percent of the peak's."""
 

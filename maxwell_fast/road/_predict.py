@@ -221,13 +221,21 @@ def _settled(step: Callable[[float], float], start: float) -> float:
     return float(optimize.fixed_point(step, start, xtol=1e-9, method="iteration"))
 
 
-def _range_notes(source: Traffic | LaneFit, flow: float) -> tuple[str, ...]:
-    if isinstance(source, Traffic) or source.hourly is None:
+def _flow_notes(lane: LaneFit, flow: float, fitted_time: float | None) -> tuple[str, ...]:
+    """How far the fit was carried to reach `flow`; `fitted_time` is None if one was given."""
+    if lane.hourly is None or lane.curve is None:
         return ()
-    busiest = source.hourly.flow.max()
-    if not flow > _FAR_BEYOND * busiest:
-        return ()
-    return (f"{flow:.0f} vehicles/h is far beyond the busiest hour of the fit, with {busiest:.0f}",)
+    notes = []
+    if fitted_time is not None and abs(fitted_time / lane.passing_time - 1) > 0.01:
+        notes.append(
+            f"the fitted passing time grows with the flow: {lane.passing_time:.3g} s at "
+            f"{lane.curve.typical_flow:.0f} vehicles/h, and {fitted_time:.3g} s at {flow:.0f}"
+        )
+    if flow > _FAR_BEYOND * (busiest := lane.hourly.flow.max()):
+        notes.append(
+            f"{flow:.0f} vehicles/h is far beyond the busiest hour of the fit, with {busiest:.0f}"
+        )
+    return tuple(notes)
 
 
 def _times(t: ArrayLike | None, relaxation_time: float) -> Floats:
@@ -295,6 +303,7 @@ def predict(
     speeds: MeasuredSpeeds = given["speeds"]
     if not speeds.mean_difference():
         raise ValueError("all speeds are equal, so no car ever catches another")
+    time_given = passing_time is not None
     density, passing_time = _density_and_passing_time(traffic, speeds, density, flow, passing_time)
 
     # The unit of time is 1/(c₀u₀), and R = c₀u₀t₀.
@@ -312,10 +321,12 @@ def predict(
             "or flow (vehicles/h), the passing time and t (seconds); a passing time of inf "
             "forbids passing"
         ) from error
+    travel_speed = exact.flux(R, solution.t, speeds)
     if isinstance(traffic, Traffic):
         warn_of_skipped(given["skipped_rows"], traffic)
-    travel_speed = exact.flux(R, solution.t, speeds)
-    given["notes"] += _range_notes(traffic, density * travel_speed[-1] * KMH_PER[traffic.units])
+    else:
+        flow = flow or density * travel_speed[-1] * KMH_PER[traffic.units]
+        given["notes"] += _flow_notes(traffic, flow, None if time_given else passing_time)
     counted = 0.0 if math.isinf(R) else steady_state(speeds, np.array([R])).platoons_counted[0]
     return Prediction(
         **given,

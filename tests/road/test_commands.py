@@ -15,6 +15,14 @@ def test_the_sample_is_seeded_and_labelled(synthetic, tmp_path, write_counts):
     assert synthetic.read_text().startswith("# SYNTHETIC")
 
 
+def test_the_daily_sample_has_rush_hours_and_nights(run_json, tmp_path, write_counts):
+    write_counts(tmp_path / "day.csv", hours=24, daily=True)
+    lane = run_json("fit", tmp_path / "day.csv")["lanes"][0]
+    assert lane["peak_hour"]["start"][-5:] in ("07:00", "17:00")
+    assert lane["by_flow"][0]["follower_share"] < 0.6 * lane["by_flow"][-1]["follower_share"]
+    assert lane["passing_time_interval"][0] < 60 < lane["passing_time_interval"][1]
+
+
 @pytest.mark.parametrize("sample", ["spot", "space"])
 def test_road_against_plain_numpy(run_json, synthetic, sample):
     v = np.loadtxt(synthetic, delimiter=",", skiprows=5, usecols=2)

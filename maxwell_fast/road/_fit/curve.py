@@ -154,11 +154,11 @@ class HourlySizes:
 
 
 def best_laws(fits: dict[str, LawFit]) -> tuple[str, ...]:
-    """The law of the highest likelihood, and after it those that are too close to call."""
+    """The law of the highest likelihood, and after it those that no law clearly beats."""
     ranked = sorted(fits, key=lambda law: -fits[law].log_likelihood.sum())
 
-    def is_close(law: str) -> bool:
-        leads = fits[ranked[0]].log_likelihood - fits[law].log_likelihood
-        return bool(leads.sum() < _CLEAR_LEAD * max(1, leads.std() * math.sqrt(leads.size)))
+    def beats(one: str, other: str) -> bool:
+        leads = fits[one].log_likelihood - fits[other].log_likelihood
+        return bool(leads.sum() >= _CLEAR_LEAD * max(1, leads.std() * math.sqrt(leads.size)))
 
-    return tuple(filter(is_close, ranked))
+    return tuple(law for law in ranked if not any(beats(rival, law) for rival in ranked))

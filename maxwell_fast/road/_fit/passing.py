@@ -64,9 +64,10 @@ def on_road(observed: MeasuredSpeeds, demand: Demand, growth: Floats, size: floa
         before, miss = miss, math.log(counted_R / found) if counted_R else 0.0
         if max(abs(miss), np.abs(steady.travel_speed / speed - 1).max()) < 1e-7:
             break
-        # The counted R is nearly proportional to the reach, unless speeds differ wildly.
-        if miss * before < -(before**2) / 2:
-            stride /= 2
+        # The counted R is nearly proportional to the reach. Where speeds differ wildly it is
+        # not, and the steps must grow or shrink.
+        if abs(miss) > abs(before) / 2 > 0:
+            stride *= 1.2 if miss * before > 0 else 0.5
         reach, speed = reach * math.exp(stride * miss), steady.travel_speed
     else:
         raise RuntimeError("the drivers' speeds did not settle; check the speeds and the threshold")

@@ -100,7 +100,7 @@ class LaneFit:
     expected_counts_by_flow: dict[str, list[float]] | None = None
     """The platoons of 1 to 8 vehicles, and of more."""
     too_close_to_call: tuple[str, ...] = ()
-    """The laws that `best_law` does not clearly beat."""
+    """The laws besides `best_law` that no law clearly beats."""
     leaders: Leaders | None = None
     long_headway_speeds: MeasuredSpeeds | None = None
     """The speeds on the road of the vehicles that are far behind the one ahead."""

@@ -3,7 +3,9 @@
 Nothing here uses the code of the fit. Drivers' speeds are normal, cut at three deviations.
 """
 
+import runpy
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +13,10 @@ from scipy import stats
 
 import maxwell_fast as mf
 
+EXAMPLE = Path(__file__).parents[3] / "examples" / "synthetic_counts.py"
 START = np.datetime64("2024-06-17", "s").astype(float)
 """A Monday."""
-WEEKDAY = np.array(
-    [8, 5, 4, 4, 8, 25, 60, 100, 85, 55, 50, 55, 55, 55, 55, 65, 85, 100, 75, 50, 35, 28, 20, 13]
-)
+WEEKDAY = np.array(runpy.run_path(str(EXAMPLE))["WEEKDAY"])
 """Each hour's demand, in percent of the peak."""
 HEADWAY, THRESHOLD = 1.5, 2.5
 
