@@ -1,0 +1,95 @@
+"""Where the speeds come from, and what else a fitted lane brings."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from ..._support.advice import setting
+from ..._support.arguments import Floats
+from .._fit import Fit, LaneFit
+from .._sample import speed_sample
+from .._traffic import Traffic, lane_named
+from .._units import KMH_PER
+from .paces import HEAVY_SPEED, SPREAD, Paces, mean_speed, on_segment, tabulated
+from .segment import Segment, place_of
+
+
+@dataclass(frozen=True, eq=False)
+class Drivers:
+    speeds: Floats | None
+    """A table in km/h, or None if the limits are all that is known."""
+    heavy_speed: float = HEAVY_SPEED
+    lane: LaneFit | None = None
+
+    @property
+    def passing_distance(self) -> float | None:
+        if self.lane is None or math.isnan(self.lane.passing_distance):
+            return None
+        return self.lane.passing_distance
+
+
+def drivers_from(speeds: Any, lane: str | int | None, notes: list[str]) -> Drivers:
+    """Measured speeds include the heavy vehicles, so these are no slower on the level."""
+    if isinstance(speeds, Fit):
+        speeds, lane = speeds.lane(lane), None
+    if isinstance(speeds, Traffic):
+        return Drivers(_counted(speeds, lane, notes), heavy_speed=1.0)
+    if lane is not None:
+        raise ValueError(f"{setting('lane')} needs the speeds of a counter's file")
+    if not isinstance(speeds, LaneFit):
+        return Drivers(None if speeds is None else tabulated(speeds, notes))
+    if speeds.desired_speeds is None:
+        raise ValueError(
+            f"lane {speeds.lane} has no speeds with a unit; read its file with "
+            f"{setting('speed_column')} and {setting('units')}"
+        )
+    notes += speeds.doubts
+    return Drivers(tabulated(speeds.desired_speeds, notes), heavy_speed=1.0, lane=speeds)
+
+
+def _counted(traffic: Traffic, lane: str | int | None, notes: list[str]) -> Floats:
+    rows: Any = slice(None)
+    if lane is not None:
+        lanes = traffic._lane_rows()
+        rows = lanes[lane_named(lane, list(lanes))]
+    elif traffic.lane is not None and len(set(traffic.lane.tolist())) > 1:
+        notes.append(f"pooled the speeds of all lanes; {setting('lane')} picks one")
+    # A road needs the speeds as a counter meets them, so they get no weights.
+    sample = speed_sample(traffic, rows, "space")
+    if traffic.units is None:
+        raise ValueError(f"the speeds have no unit; give {setting('units', *KMH_PER)}")
+    notes += [*traffic._origin.notes("speed"), *sample.notes]
+    notes.append("took counted speeds as the drivers' own; a fit allows for those who were held up")
+    return tabulated(sample.speeds, notes, KMH_PER[traffic.units])
+
+
+def paces_along(
+    segments: tuple[Segment, ...], drivers: Drivers, heavy: float, notes: list[str]
+) -> tuple[Paces, ...]:
+    found, limited, idle_grades = [], 0, 0
+    for index, segment in enumerate(segments):
+        try:
+            speeds, heavy_speed = _wanted(segment, drivers, notes)
+        except (ValueError, TypeError) as error:
+            raise type(error)(f"{place_of(index, segment)}: {error}") from None
+        share = heavy if segment.heavy is None else segment.heavy
+        found.append(on_segment(speeds, segment, share, heavy_speed))
+        limited += mean_speed(speeds) > 1.001 * (segment.speed_limit or math.inf)
+        idle_grades += segment.grade > 0 and not share
+    if drivers.speeds is None and any(segment.speeds is None for segment in segments):
+        notes.append(f"took speeds to average the limit, with a standard deviation of {SPREAD:.0%}")
+    if limited:
+        notes.append(f"lowered the speeds to the limit on {limited} of {len(segments)} segments")
+    if idle_grades:
+        notes.append(f"a climb slows only heavy vehicles; give their share with {setting('heavy')}")
+    return tuple(found)
+
+
+def _wanted(segment: Segment, drivers: Drivers, notes: list[str]) -> tuple[Floats, float]:
+    if segment.speeds is not None:
+        return tabulated(segment.speeds, notes), HEAVY_SPEED
+    if drivers.speeds is not None:
+        return drivers.speeds, drivers.heavy_speed
+    if segment.speed_limit is None:
+        raise ValueError(f"it has no speed limit, so give {setting('speeds')}")
+    return tabulated((segment.speed_limit, SPREAD * segment.speed_limit), notes), HEAVY_SPEED

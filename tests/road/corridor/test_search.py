@@ -1,0 +1,83 @@
+"""The search for passing lanes, against roads that are built by hand and solved one by one."""
+
+from itertools import combinations, pairwise
+from math import inf
+
+import numpy as np
+import pytest
+
+from maxwell_fast.road import Segment, corridor
+
+SPEEDS, LENGTH = (90, 10), 8.0
+
+
+def built(starts, lane, flow=500, **options):
+    """8 km on which passing is allowed from km 5, with lanes at `starts`."""
+    cuts = np.unique(np.round([0, 5, LENGTH, *starts, *np.add(starts, lane)], 9))
+    segments = []
+    for start, end in pairwise(cuts):
+        in_lane = any(first <= (start + end) / 2 <= first + lane for first in starts)
+        segments.append(Segment(end - start, 0.4 if in_lane else inf if end <= 5 else 3))
+    return corridor(segments, flow, SPEEDS, **options)
+
+
+@pytest.mark.parametrize("passers", [None, 1])
+def test_one_lane(passers):
+    road = built([], 0, passers=passers)
+    plan = road.add_lanes(1.25, passing_distance=0.4)
+    assert plan.starts[[0, -1]].tolist() == [0, 6.75]
+    assert np.diff(plan.starts).max() == pytest.approx(0.1)
+    (lane,) = plan.lanes
+    assert lane.start == plan.starts[plan.saved_by_start.argmax()]
+    for start, saved in [*zip(plan.starts, plan.saved_by_start, strict=True)][::17]:
+        by_hand = built([start], 1.25, passers=passers)
+        assert saved == pytest.approx(road.overall.delay - by_hand.overall.delay, abs=0.01)
+    assert plan.delay_saved == pytest.approx(lane.delay_saved, abs=0.01)
+    assert plan.vehicle_hours_saved == pytest.approx(plan.delay_saved * 500 / 3600)
+
+
+def test_how_far_a_lane_helps():
+    road = corridor([Segment(30, 2)], 500, SPEEDS)
+    (lane,) = road.add_lanes(1, passing_distance=0.4).lanes
+    segments = [Segment(lane.start, 2), Segment(1, 0.4), Segment(30 - lane.end, 2)]
+    x = lane.end + lane.reach - np.array([0.11, 0])
+    ratio = corridor(segments, 500, SPEEDS, x).follower_density / np.interp(
+        x, road.x, road.follower_density
+    )
+    assert ratio[0] < 0.95 <= ratio[1]
+    assert not lane.helps_to_the_end
+    assert corridor([Segment(3, inf)], 500, SPEEDS).add_lanes(1).lanes[0].helps_to_the_end
+
+
+def test_two_lanes_beat_every_pair_on_a_coarser_grid():
+    plan = built([], 0).add_lanes(1, 2, passing_distance=0.4)
+    pairs = [pair for pair in combinations(np.arange(0, 7.5, 0.5), 2) if pair[1] - pair[0] >= 1]
+    best = min(built(pair, 1).overall.delay for pair in pairs)
+    assert best * 0.98 < plan.after.overall.delay <= best * 1.001
+    by_hand = built([lane.start for lane in plan.lanes], 1)
+    assert plan.after.overall.delay == pytest.approx(by_hand.overall.delay, rel=1e-4)
+
+
+@pytest.mark.parametrize(("length", "lanes"), [(3.9, 2), (8, 1), (2, 4)])
+def test_lanes_that_barely_fit(length, lanes):
+    placed = built([], 0).add_lanes(length, lanes).lanes
+    ends = [0, *(end for lane in placed for end in (lane.start, lane.end)), LENGTH]
+    assert len(placed) == lanes
+    assert np.diff(ends).min() > -1e-9
+
+
+def test_many_flows_are_weighted_by_their_vehicles():
+    flows = np.random.default_rng(0).gamma(2, 120, 500)
+    plan = built([], 0, flows).add_lanes(1, passing_distance=0.4)
+    saved = plan.before.overall.delay - built([plan.lanes[0].start], 1, flows).overall.delay
+    assert plan.saved_by_start.max() == pytest.approx(saved @ flows / flows.sum(), rel=2e-3)
+    assert plan.vehicle_hours_saved == pytest.approx(saved @ flows / 3600, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [((9,), "do not fit"), ((3, 3), "do not fit"), ((0,), "length"), ((1, 0), "lanes")],
+)
+def test_impossible_lanes(arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        built([], 0).add_lanes(*arguments)

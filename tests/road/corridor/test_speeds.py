@@ -1,0 +1,87 @@
+"""The ways to give speeds, and what a segment does to them."""
+
+from math import inf
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import maxwell_fast as mf
+from maxwell_fast.road import Segment, corridor
+
+SPEEDS = stats.truncnorm(-3, 3, 90, 10)
+SAMPLE = SPEEDS.ppf((np.arange(20_000) + 0.5) / 20_000)
+
+
+def pace_difference(segment, speeds, **options):
+    """Without passing, 1/c grows by q Δw/2 a kilometre."""
+    road = corridor([segment], 360, speeds, x=segment.length, headway=0, **options)
+    return (1 / (1 - road.held_share[0]) - 1) * 20 / segment.length
+
+
+def of_sample(speeds):
+    paces = np.sort(3600 / speeds)
+    return 2 * np.mean(paces * np.linspace(-1, 1, paces.size))
+
+
+@pytest.mark.parametrize(
+    ("segment", "sample"),
+    [
+        (Segment(1, inf, speed_limit=60), SAMPLE * 60 / 90),
+        (Segment(1, inf, speed_limit=120), SAMPLE),
+        (Segment(1, inf, speeds=(45, 5)), SAMPLE / 2),
+        (Segment(1, inf, heavy=0.2), np.r_[np.tile(SAMPLE, 4), 0.9 * SAMPLE]),
+        # At 40.1 km/h, 7.5 W/kg just meets the forces on a grade of 5.9%.
+        (Segment(1, inf, heavy=0.2, grade=5.88), np.r_[np.tile(SAMPLE, 4), SAMPLE * 40.1 / 90]),
+    ],
+    ids=["limit", "high limit", "own speeds", "heavy", "climb"],
+)
+def test_a_segment_changes_the_speeds(segment, sample):
+    assert pace_difference(segment, SPEEDS) == pytest.approx(of_sample(sample), rel=5e-3)
+    free_speed = corridor([segment], 0, SPEEDS).overall.free_speed
+    assert free_speed == pytest.approx(stats.hmean(sample), rel=2e-3)
+
+
+def test_speeds_follow_the_limit_by_default():
+    found = pace_difference(Segment(1, inf, speed_limit=100), None)
+    assert found == pytest.approx(pace_difference(Segment(1, inf), (100, 10)))
+
+
+@pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="needs SciPy 1.15")
+def test_a_mixture_of_cars_and_trucks():
+    parts = [stats.Normal(mu=95, sigma=8), stats.Normal(mu=70, sigma=4)]
+    mixture = stats.Mixture(parts, weights=[0.85, 0.15])
+    sample = mixture.sample(400_000, rng=np.random.default_rng(0))
+    assert pace_difference(Segment(1, inf), mixture) == pytest.approx(of_sample(sample), rel=5e-3)
+
+
+def test_a_counters_speeds_are_taken_as_counted():
+    lanes = np.repeat(["a", "b"], SAMPLE.size)
+    traffic = mf.road.Traffic(np.r_[SAMPLE, SAMPLE / 2] / 3.6, units="m/s", lane=lanes)
+    found = pace_difference(Segment(1, inf), traffic, lane="b")
+    assert found == pytest.approx(of_sample(SAMPLE / 2), rel=2e-3)
+    assert "pooled the speeds" in repr(corridor([Segment(1, inf)], 100, traffic))
+    with pytest.raises(ValueError, match="no unit"):
+        corridor([Segment(1, inf)], 100, mf.road.Traffic(SAMPLE))
+
+
+def test_a_fitted_lane_gives_the_entry_and_the_passing_distance(synthetic):
+    lane = mf.road.fit(mf.road.read(synthetic)).lanes[0]
+    road = corridor([Segment(20), Segment(1, type="no passing")], lane.flow, lane, x=[0, 20])
+    assert road.segments[0].passing_distance == lane.passing_distance
+    assert road.follower_share[0] == pytest.approx(lane.follower_share_at(lane.flow))
+    assert road.follower_share[1] == pytest.approx(lane.follower_share, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("segment", "speeds", "note"),
+    [
+        (Segment(1, inf, grade=5), SPEEDS, "a climb slows only heavy vehicles"),
+        (Segment(1, inf, speed_limit=50), SPEEDS, "lowered the speeds to the limit"),
+        (Segment(1, inf), stats.norm(50, 16), "raised the slowest"),
+        (Segment(1, inf), (1, 0.1), "check its unit"),
+        (Segment(1, type="passing zone"), SPEEDS, "come from the simulator SUMO"),
+    ],
+)
+def test_assumptions_are_stated(segment, speeds, note):
+    assert note in repr(corridor([segment], 300, speeds))
