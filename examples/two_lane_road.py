@@ -1,6 +1,7 @@
-"""Platoons along one direction of a two-lane road with passing and no-passing zones.
+"""What a host's own transport adds: traffic that changes in time.
 
-The host, this script, carries traffic from cell to cell; the engine forms and dissolves platoons.
+A ferry unloads onto a quiet road. The host, this script, carries the cars from cell to cell, and
+the engine forms and dissolves their platoons. For a steady flow, `mf.road.corridor` needs no host.
 
     python examples/two_lane_road.py road.png
 """
@@ -13,65 +14,72 @@ import numpy as np
 
 import maxwell_fast as mf
 
-LENGTH, CELL = 20.0, 0.1  # km
-NO_PASSING_ZONES = [(4.0, 7.0), (10.0, 11.0), (13.0, 18.0)]  # km
-DENSITY = 7.0  # vehicles/km at the entrance
+LENGTH, CELL = 15.0, 0.1  # km
+NO_PASSING_ZONES = [(3.0, 6.0), (9.0, 12.0)]  # km
 SPEED, SPREAD = 85.0, 9.0  # km/h: mean and standard deviation of the drivers' own speeds
 PASSING_TIME = 40 / 3600  # h
+OUTSIDE = -1
 
-# The model's time unit is 1/(c₀u₀), with u₀ = E|v − v′|, here for normal speeds.
-COLLISION_RATE = DENSITY * 2 * SPREAD / math.sqrt(math.pi)
+# With densities in vehicles/km, the model's time is hours times E|v − v′|, here for normal speeds.
+SPEED_DIFFERENCE = 2 * SPREAD / math.sqrt(math.pi)
+
+
+def ferry(minute: float) -> float:
+    """The vehicles/h that enter."""
+    return 900.0 if 6 <= minute < 12 else 150.0
 
 
 @dataclass
 class Road:
     position: np.ndarray
+    minute: np.ndarray
+    density: np.ndarray
     follower_share: np.ndarray
-    mean_size: np.ndarray
-    cars_lost: float
-    """As a share of the cars that entered."""
+    """Both have a row for each minute and a column for each position."""
 
 
-def drive(hours: float = 0.3, courant: float = 0.9) -> Road:
+def drive(inflow=ferry, minutes: float = 26) -> Road:
     position = np.arange(CELL / 2, LENGTH, CELL)
-    R = np.full(position.size, COLLISION_RATE * PASSING_TIME)
+    R = np.full(position.size, SPEED_DIFFERENCE * PASSING_TIME)
     for start, end in NO_PASSING_ZONES:
         R[(start < position) & (position < end)] = np.inf
-
-    # The road starts empty, and cars enter it one by one.
     cells = mf.Stepper(R, max_size=48, initial=[0.0])
-    entering = mf.Stepper(np.inf, max_size=48).state
-    hours_per_step = courant * CELL / SPEED
-    entered = left = 0.0
-    for _ in range(round(hours / hours_per_step)):
-        # Upwind transport at the mean speed: a share of each cell moves on, platoons and all.
-        state = cells.state
-        upstream = np.vstack([entering, state[:-1]])
-        entered += courant
-        left += courant * cells.car_density[-1]
-        cells.state = (1 - courant) * state + courant * upstream
-        cells.advance(COLLISION_RATE * hours_per_step)
 
-    on_road = (cells.P_m @ cells.m + cells.overflow_bin[:, 1]).sum()
-    lost = (entered - left - on_road) / entered
-    return Road(position, cells.follower_share.copy(), cells.mean_size.copy(), lost)
+    # In one step, all that is in a cell moves to the next, and lone cars fill the first.
+    hours = CELL / SPEED
+    chain = np.r_[OUTSIDE, np.arange(position.size), OUTSIDE]
+    share = np.ones(position.size + 1)
+    minute = np.arange(0, minutes, 60 * hours)
+    density, follower_share = np.empty((2, minute.size, position.size))
+    for step, now in enumerate(minute):
+        share[0] = inflow(now) / SPEED
+        cells.transfer(chain[:-1], chain[1:], share)
+        cells.advance(SPEED_DIFFERENCE * hours)
+        density[step], follower_share[step] = cells.car_density, cells.follower_share
+    return Road(position, minute, density, follower_share)
 
 
 def plot(road: Road, path: str) -> None:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(8, 3.2), layout="constrained")
-    axes = figure.subplots()
-    for index, (start, end) in enumerate(NO_PASSING_ZONES):
-        axes.axvspan(start, end, color="0.9", label=None if index else "no passing")
-    axes.plot(road.position, road.follower_share)
-    axes.set(xlabel="distance (km)", ylabel="follower share", xlim=(0, LENGTH), ylim=(0, 1))
-    axes.set_title(f"{DENSITY * SPEED:.0f} vehicles/h, passing in {3600 * PASSING_TIME:.0f} s")
-    axes.legend(loc="upper left")
+    figure = Figure(figsize=(9, 3.6), layout="constrained")
+    panels = figure.subplots(1, 2, sharey=True)
+    fields = {"vehicles/h": road.density * SPEED, "follower share": road.follower_share}
+    for axes, (label, values) in zip(panels, fields.items(), strict=True):
+        figure.colorbar(axes.pcolormesh(road.position, road.minute, values, vmin=0))
+        for start, end in NO_PASSING_ZONES:
+            axes.vlines([start, end], 0, road.minute[-1], color="white", linewidth=0.6)
+            axes.text((start + end) / 2, 0.6, "no passing", color="white", ha="center", size=8)
+        axes.set(title=label, xlabel="distance (km)")
+    panels[0].set_ylabel("minutes")
     figure.savefig(path, dpi=90)
 
 
 if __name__ == "__main__":
     result = drive()
     plot(result, sys.argv[1] if len(sys.argv) > 1 else "two_lane_road.png")
-    print(f"most followers: {result.follower_share.max():.3f}; cars lost: {result.cars_lost:.1e}")
+    step, cell = np.unravel_index(result.follower_share.argmax(), result.follower_share.shape)
+    print(
+        f"most followers: {result.follower_share[step, cell]:.3f}, "
+        f"at km {result.position[cell]:.1f} after {result.minute[step]:.0f} minutes"
+    )
