@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
+from itertools import pairwise
 
 import numpy as np
 
@@ -42,12 +42,11 @@ class Road:
     @cached_property
     def _given_flows(self) -> Floats:
         """(2, segments) in each direction. A flow holds until the next; NaN before the first."""
-        given = [[s.flow for s in self.segments], [s.oncoming for s in self.segments]]
-        given[0][0] = None
-        carried = [
-            list(accumulate(row, lambda old, new: old if new is None else new)) for row in given
-        ]
-        return np.array(carried, dtype=float)
+        given = np.array([[s.flow, s.oncoming] for s in self.segments], dtype=float)
+        given[0, 0] = np.nan
+        for before, here in pairwise(given):
+            np.copyto(here, before, where=np.isnan(here))
+        return given.T
 
     def _scaled(self, given: Floats, entering: Floats, otherwise: Floats | float) -> Floats:
         """Given flows keep their ratio to the first segment's, if it has one."""
