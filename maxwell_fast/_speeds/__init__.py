@@ -66,17 +66,6 @@ def distribution(speeds: Speeds | None) -> Speeds:
     return speeds
 
 
-def speed_table(speeds: Speeds) -> tuple[Floats, Floats]:
-    """Quantiles from 0 to 1 and their speeds, close enough to interpolate linearly."""
-    tail = np.geomspace(1e-12, 0.02, 2400)
-    inner = np.concatenate([tail, np.linspace(0.02, 0.98, 4801)[1:-1], 1 - tail[::-1]])
-    values = np.asarray(speeds.ppf(inner), dtype=float)
-    if values.shape != inner.shape or not np.isfinite(values).all():
-        raise ValueError("speeds.ppf must give one finite speed for each quantile in (0, 1)")
-    # A numerical ppf may dip by round-off. The ends, where it may be infinite, are cut short.
-    return np.r_[0.0, inner, 1.0], np.pad(np.maximum.accumulate(values), 1, mode="edge")
-
-
 def quantile_and_density(speeds: Speeds, v: Floats | None) -> tuple[Floats, Floats]:
     """u = I₀(v) and P₀(v); both are empty without `v`."""
     if v is None:
