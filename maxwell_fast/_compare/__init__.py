@@ -14,10 +14,9 @@ from .._solve import solve
 from .._speeds import Speeds, distribution
 from .._speeds.quadrature import mean_difference
 from .._support import arguments as check
-from .._support.arguments import Floats
-from .._support.limits import checked_car_density
-from .._support.schedule import Schedule, as_schedule, number_or_schedule
-from ..boltzmann._solve import mean_cluster_speed, require_within_limits
+from .._support.schedule import Schedule, number_or_schedule
+from ..boltzmann._problem import Problem
+from ..boltzmann._solve import mean_cluster_speed, per_car
 from .comparison import Comparison
 
 RATES = ("difference", "mean")
@@ -54,10 +53,8 @@ def compare(
     """
     R0, times, tol = number_or_schedule("R0", R0), check.axis("t", t), check.tolerance(tol)
     speeds = distribution(speeds)
-    cars_per_length = checked_car_density("initial", check.initial_sizes(initial)) or 1.0
-    per_car = as_schedule(R0).scaled(cars_per_length), cars_per_length * times
-    require_within_limits(*per_car, tol)
-    rate = _collision_rate(u0, *per_car, speeds, tol)
+    problem, _ = per_car(Problem(R0, times, speeds, tol, np.empty(0), np.empty(0)), initial)
+    rate = _collision_rate(u0, problem, tol)
     shared: dict[str, Any] = {"speeds": speeds, "v": v, "initial": initial, "progress": progress}
 
     simulation = simulate(
@@ -75,10 +72,8 @@ def compare(
     return Comparison(R0, times, rate, speeds, maxwell, flux, kinetic, simulation)
 
 
-def _collision_rate(
-    u0: str | float, R0: Schedule, times: Floats, speeds: Speeds, tol: float
-) -> float:
-    difference = mean_difference(speeds, tol)
+def _collision_rate(u0: str | float, problem: Problem, tol: float) -> float:
+    difference = mean_difference(problem.speeds, tol)
     if not isinstance(u0, str):
         return check.positive_number("u0", u0, finite=True)
     if u0 not in RATES:
@@ -89,8 +84,8 @@ def _collision_rate(
         return difference
 
     # The paper's speeds start at zero, and only differences of speed can matter.
-    slowest = float(speeds.ppf(np.zeros(1))[0])
+    slowest = float(problem.speeds.ppf(np.zeros(1))[0])
     if not math.isfinite(slowest):
         raise ValueError('u0="mean" needs speeds with a lowest value; truncate them')
-    time = math.inf if math.isfinite(R0.R[-1]) else float(times.max())
-    return mean_cluster_speed(R0, time, speeds, tol) - slowest
+    time = math.inf if math.isfinite(problem.settling_time) else float(problem.t.max())
+    return mean_cluster_speed(problem, time) - slowest

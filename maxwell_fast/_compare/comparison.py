@@ -17,7 +17,7 @@ from .figure import draw
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-TITLES = {"cluster_density": "Clusters per car", "flux": "Mean speed of cars (flux per car)"}
+TITLES = {"cluster_density": "Density of clusters", "flux": "Mean speed of cars (flux per car)"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -96,6 +96,8 @@ def _draw_by_size(panels: list[Any], results: Results, speeds: Speeds, row: int,
         axes.set(title=f"{label} by size {when}", xlabel="cars in a cluster, $m$")
         if m.size:
             axes.set_xscale("log")
+            axes.xaxis.set_major_formatter("{x:g}")
+            axes.xaxis.set_minor_formatter("{x:g}" if m[-1] < 10 else "")
         if name != "mean_speed" and (np.array(values) > 0).any():
             axes.set_yscale("log")
     # Over so many decades, minor ticks only blur the axis and slow the drawing.

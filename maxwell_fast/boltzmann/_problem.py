@@ -20,7 +20,7 @@ ROUGH_TOLS = 10.0 ** np.arange(-3, -13, -2)
 
 @dataclass(frozen=True)
 class Problem:
-    """Per car: n cars to a length behave like one, with R₀ and t multiplied by n."""
+    """For one car to a length: n cars behave like one, with R₀ and t multiplied by n."""
 
     R0: float | Schedule
     t: Floats

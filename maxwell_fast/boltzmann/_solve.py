@@ -66,26 +66,19 @@ def solve(
         Whether a long run shows a progress bar on a terminal.
     """
     R0, times, tol = number_or_schedule("R0", R0), check.axis("t", t), check.tolerance(tol)
-    sizes = check.initial_sizes(initial)
-    if not (cars := checked_car_density("initial", sizes)):
-        raise ValueError("initial must hold some cars")
-    schedule = as_schedule(R0).scaled(cars)
-    require_within_limits(schedule, cars * times, tol)
-    tol = min(tol, LOOSEST_TOL)
     if max_size is not None and (max_size := check.count("max_size", max_size)) > MAX_SIZE:
         raise ValueError(f"max_size is too large: the limit is {MAX_SIZE:,}. {ADVICE}")
     speeds = distribution(speeds)
-    whole_rule(speeds, tol)
     v = np.empty(0) if v is None else check.axis("v", v)
     quantiles, intrinsic = quantile_and_density(speeds, v) if v.size else (v, v)
+    problem, cars = per_car(Problem(R0, times, speeds, tol, v, quantiles), initial)
+    whole_rule(speeds, problem.tol)
 
     with progress_bar(progress, "boltzmann") as report:
-        start = np.trim_zeros(sizes, "b") / cars
-        problem = Problem(schedule, cars * times, speeds, tol, v, quantiles, report, initial=start)
-        result = replace(solve_problem(problem, max_size), R=R0, t=times)
+        result = replace(solve_problem(replace(problem, progress=report), max_size), R=R0, t=times)
     if initial is not None:
-        result = _with_cars(result, sizes, cars)
-    if result.overflow.max() > tol:
+        result = _with_cars(result, check.initial_sizes(initial), cars)
+    if result.overflow.max() > problem.tol:
         warnings.warn(
             f"a share {result.overflow.max():.3g} of the cars is in clusters above "
             f"max_size={result.m[-1]}; a larger max_size takes longer. The sizes reported, and "
@@ -96,7 +89,19 @@ def solve(
     return _by_speed(result, intrinsic) if v.size else result
 
 
-def require_within_limits(schedule: Schedule, times: Floats, tol: float) -> None:
+def per_car(asked: Problem, initial: ArrayLike | None) -> tuple[Problem, float]:
+    """The problem to solve, once it is known to be within the limits, and the density of cars."""
+    sizes = check.initial_sizes(initial)
+    if not (cars := checked_car_density("initial", sizes)):
+        raise ValueError("initial must hold some cars")
+    R0, t, start = asked.schedule.scaled(cars), cars * asked.t, np.trim_zeros(sizes, "b") / cars
+    _require_within_limits(R0, t, asked.tol)
+    if np.isinf(t).all():  # the steady state forgets all but the last R₀
+        R0, start = as_schedule(R0.R[-1]), np.ones(1)
+    return replace(asked, R0=R0, t=t, tol=min(asked.tol, LOOSEST_TOL), initial=start), cars
+
+
+def _require_within_limits(schedule: Schedule, times: Floats, tol: float) -> None:
     for start, end, R0 in schedule.legs(float(times.max())):
         if not SMALLEST_R0 <= R0 <= LARGEST_R0 and math.isfinite(R0):
             raise ValueError(
@@ -130,9 +135,9 @@ def solve_problem(problem: Problem, max_size: int | None) -> BoltzmannSolution:
     return BoltzmannSolution(R=problem.R0, tol=problem.tol, t=problem.t, stats=stats, **fields)
 
 
-def mean_cluster_speed(R0: float | Schedule, t: float, speeds: Speeds, tol: float) -> float:
-    """⟨v⟩ alone, without the cost of the sizes."""
-    problem = Problem(R0, np.array([t]), speeds, min(tol, LOOSEST_TOL), np.empty(0), np.empty(0))
+def mean_cluster_speed(problem: Problem, t: float) -> float:
+    """⟨v⟩ at one time, without the cost of the sizes."""
+    problem = replace(problem, t=np.array([t]))
     return float(velocity_fields(problem, *solve_velocities(problem))["mean_cluster_speed"][0])
 
 

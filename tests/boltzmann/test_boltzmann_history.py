@@ -41,3 +41,8 @@ def test_it_stays_near_the_simulation_at_any_car_density():
     for name in ("cluster_density", "flux", "car_velocity", "cluster_velocity"):
         assert getattr(found, name) == pytest.approx(getattr(real, name), rel=0.06)
     assert found.Q_mv[..., :3] == pytest.approx(real.Q_mv[..., :3], abs=0.05)
+
+
+def test_the_steady_state_forgets_a_huge_platoon():
+    found = mf.boltzmann.solve(ZONES, inf, initial=[0] * 99_999 + [2e-5], tol=1e-3)
+    assert found.P_m == pytest.approx(2 * mf.boltzmann.solve(4, inf, tol=1e-3).P_m)

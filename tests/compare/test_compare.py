@@ -102,3 +102,22 @@ def test_the_command_prints_and_plots(capsys, tmp_path):
 def test_the_command_explains_bad_options(capsys, line, message):
     assert main(["compare", *line.split()]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_a_schedule_and_a_start_reach_all_three(tmp_path):
+    zones = mf.Schedule([0, 3, 5], [5, np.inf, 2])
+    speeds = stats.uniform(0, 1.5)  # u₀ = 1/2
+    found = mf.compare(
+        zones.scaled(2), 12, speeds=speeds, initial=[0, 0, 1 / 3], cars=2000, tol=1e-4
+    )
+    assert found.maxwell.P_m[0, :2] == pytest.approx([0.324336246, 0.0698916080], abs=3e-4)
+    assert max(abs(x).max() for x in found.errors["boltzmann"].values()) < 0.1
+    assert "R0 = 10,inf@6,4@10" in repr(found)
+    moments = mf.hydrodynamics(found.maxwell, speeds)
+    flux = np.nansum(moments.m * moments.density * moments.mean_speed)
+    assert flux == pytest.approx(found.maxwell_flux[0], abs=0.005)
+
+
+def test_the_equations_give_no_speeds_with_fewer_passers():
+    with pytest.raises(ValueError, match="no speeds"):
+        mf.hydrodynamics(mf.solve(1, 1, passers=1))
