@@ -5,7 +5,7 @@ pytest.importorskip("matplotlib")
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
-from examples import paper_figures
+from examples import jam_transition, paper_figures
 
 
 @pytest.fixture
@@ -34,6 +34,17 @@ def test_two_stage_relaxation(axes):
 
 def test_triple_deck(axes):
     assert list(paper_figures.triple_deck(axes).values()) == pytest.approx([1, 1, 1], abs=0.1)
+
+
+def test_a_jam_has_a_power_law(axes):
+    assert jam_transition.steady_sizes(axes) == pytest.approx(-2.5, abs=0.002)
+
+
+@pytest.mark.slow
+def test_the_stepper_approaches_the_jam(axes):
+    shares = jam_transition.cars_in_jams(axes)
+    assert shares[0.5].max() < 1e-4
+    assert shares[4][-1] == pytest.approx(1 - 1 / 4, abs=0.05)
 
 
 def test_the_script_writes_its_figures(tmp_path):
