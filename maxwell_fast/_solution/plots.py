@@ -76,8 +76,11 @@ def _number(x: float) -> str:
     return "∞" if math.isinf(x) else f"{x:,.0f}" if 1e3 <= x < 1e7 else f"{x:.4g}"
 
 
-def _log_spaced_sizes(largest: int) -> NDArray[np.int64]:
-    return np.unique(np.geomspace(1, largest, SIZE_POINTS).round().astype(np.int64))
+def _log_spaced_sizes(result: Result) -> NDArray[np.int64]:
+    """The commonest size of each stretch, so that a lattice or a lone peak is not missed."""
+    peaks = result.P_m.max(axis=0)
+    starts = np.unique(np.geomspace(1, peaks.size, SIZE_POINTS).round().astype(np.int64))
+    return starts + np.array([stretch.argmax() for stretch in np.split(peaks, starts[1:] - 1)])
 
 
 def _positive(values: Floats) -> Floats:
@@ -87,7 +90,7 @@ def _positive(values: Floats) -> Floats:
 def _draw_sizes(axes: Any, result: Result) -> None:
     _, in_order = np.unique(result.t, return_index=True)
     chosen = np.unique(np.linspace(in_order.size - 1, 0, MOST_TIMES).round().astype(int))
-    m = _log_spaced_sizes(result.P_m.shape[-1])
+    m = _log_spaced_sizes(result)
     top = result.P_m.max() or 1.0
     axes.set(xscale="log", yscale="log", xlim=(0.8, 1.3 * m[-1]))
     shown = result.P_m[:, m - 1]
@@ -145,7 +148,7 @@ def _draw_map(axes: Any, result: Result) -> None:
     from matplotlib.colors import LogNorm
 
     last = int(result.t.argmax())
-    m = _log_spaced_sizes(result.P_m.shape[-1])
+    m = _log_spaced_sizes(result)
     title = f"Size and speed at $t$ = {_number(result.t[last])}"
     if result.v is not None and result.P_mv is not None:
         v, rows = np.unique(result.v, return_index=True)

@@ -87,6 +87,30 @@ def test_own_initial_state_that_has_closed_forms(initial, t):
     assert [each.quantity for each in report.comparisons] == EVERYTHING
 
 
+def test_a_schedule_is_compared_in_everything():
+    found = mf.solve(mf.Schedule([0, 3, 5], [5, inf, 2]), [4, 6, inf], initial=[0, 0, 1], v=0.4)
+    assert [each.quantity for each in found.check().comparisons] == EVERYTHING
+    assert found.check()
+    assert "P_m" in replace(found, R=mf.Schedule([0, 3, 5.001], [5, inf, 2])).check().mismatches
+
+
+def test_sizes_with_no_closed_form_do_not_pass():
+    found = mf.solve(mf.Schedule([0, 1], [inf, 0.5]), [1, 2, inf], passers=1)
+    report = found.check()
+    assert (bool(report), report.complete, report.mismatches) == (False, False, [])
+    assert "sizes at 1 of 3 times" in str(report)
+    assert "agree." not in str(report)
+    for row in 0, 2:
+        assert check(nudged(found, "P_m", (row, 0), 1e-4)).mismatches == EVERYTHING[1:3]
+    assert check(nudged(found, "P_m", (1, 0), 1e-4)).mismatches == ["cars conserved"]
+
+
+@pytest.mark.parametrize(("t", "status"), [("inf", 0), ("2", 3)])
+def test_command_tells_what_it_could_not_confirm(t, status, capsys):
+    assert main(["check", "--R", "0.5", "--passers", "1", "--t", t, "--json"]) == status
+    assert json.loads(capsys.readouterr().out)["complete"] == (not status)
+
+
 def test_what_is_skipped_is_said():
     assert "no v was given" in str(check(mf.solve(3, 1)))
     with np.errstate(divide="ignore"):

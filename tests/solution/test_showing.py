@@ -34,6 +34,11 @@ def test_only_the_maxwell_model_gets_exact_curves(any_result):
         assert ("exact" in axes.get_legend_handles_labels()[1]) == expected
 
 
+def test_the_dots_fall_on_a_lattice():
+    dots = mf.solve(np.inf, 5, initial=[0] * 36 + [1 / 37]).plot().axes[0].lines[0]
+    assert {37, 74, 111} <= set(dots.get_xdata())
+
+
 def test_the_dots_lie_on_the_exact_curves(plain):
     sizes, relaxation = plain.plot().axes[:2]
     for dots, curve in zip(sizes.lines[:3], sizes.lines[3:], strict=True):
