@@ -6,21 +6,40 @@ import math
 import maxwell_fast
 
 from .._solution import Solution
+from .schedule_option import EXAMPLE, parse_rule
 from .speed_option import add_speeds_argument, speeds_from
 
 DEFAULT_TOL = 1e-6
 
 
+def add_initial_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--initial",
+        type=float,
+        nargs="+",
+        metavar="DENSITY",
+        help="densities of platoons of 1, 2, ... cars at the start (default: 1, all alone)",
+    )
+
+
 def add_solve_arguments(parser: argparse.ArgumentParser, *, grid: bool = False) -> None:
-    """With `grid`, --R, --speeds, --max-size and --tol each take several values."""
+    """With `grid`, --R, --passers, --speeds, --max-size and --tol each take several values."""
     several = "+" if grid else None
     parser.add_argument(
         "--R",
-        type=float,
+        type=parse_rule,
         nargs=several,
         required=True,
-        help="time to pass over time between collisions; inf forbids passing",
+        help=f"time to pass over time between collisions; inf forbids passing; {EXAMPLE}",
     )
+    parser.add_argument(
+        "--passers",
+        type=float,
+        nargs=several,
+        metavar="K",
+        help="only a platoon's first K followers may pass (default: inf, all of them)",
+    )
+    add_initial_argument(parser)
     parser.add_argument(
         "--t",
         type=float,
@@ -49,7 +68,8 @@ def add_solve_arguments(parser: argparse.ArgumentParser, *, grid: bool = False) 
 
 
 def solve_from(arguments: argparse.Namespace) -> Solution:
-    keywords = {name: getattr(arguments, name) for name in ("v", "max_size", "tol", "threads")}
+    names = "v", "max_size", "tol", "initial", "passers", "threads"
+    keywords = {name: getattr(arguments, name) for name in names}
     return maxwell_fast.solve(
         arguments.R, arguments.t, speeds=speeds_from(arguments), progress=True, **keywords
     )

@@ -1,7 +1,9 @@
 import csv
 import io
 import json
+import os
 import shlex
+import subprocess
 import sys
 
 import numpy as np
@@ -33,6 +35,61 @@ def test_solve_gives_json(command):
     assert found["follower_share"] == pytest.approx([0.5], rel=1e-5)
     expected = mf.exact.P_mv(np.arange(1, 101), 2, 4, speeds=stats.gamma(3))
     assert_allclose(found["P_mv"][0][0], expected, atol=3e-6)
+
+
+def test_solve_takes_a_schedule_and_a_start(command):
+    line = f"solve --R 5,inf@3,2@5 --t 6 --initial 0 0 {1 / 3}"
+    found = json.loads(command(f"{line} --json")[1])
+    assert found["R"] == {"t": [0, 3, 5], "R": [5, "inf", 2]}
+    assert found["P_m"][0][:2] == pytest.approx([0.324336246, 0.0698916080], abs=3e-6)
+    assert "R = 5,inf@3,2@5" in command(line)[1]
+
+
+@pytest.mark.parametrize(
+    ("rule", "cause"),
+    [
+        ("5,2", "not a number or a schedule"),
+        ("5,2@1@2", "not a number or a schedule"),
+        ("5@1", "t must start at 0"),
+        ("5,1@2,3@2", "t must rise"),
+        ("5,0@2", "R must be positive"),
+    ],
+)
+def test_a_bad_schedule_is_refused(rule, cause, capsys):
+    with pytest.raises(SystemExit):
+        main(["solve", "--R", rule])
+    assert cause in capsys.readouterr().err
+
+
+def test_sweep_takes_schedules_and_passers(command, tmp_path):
+    line = "sweep --R 4 4,inf@6.000001 --passers 1 3 --t 5 --folder cases --csv a.csv --json"
+    cases = json.loads(command(line)[1])["cases"]
+    first_sizes = [mf.load(case["file"]).P_m[0, 0] for case in cases]
+    assert first_sizes == pytest.approx(2 * [0.203992566, 0.269599260], abs=3e-6)
+    assert len({case["file"] for case in cases}) == 4
+    assert '"4,inf@6.000001"' in (tmp_path / "a.csv").read_text()
+
+
+def test_repeated_flags_drop_nothing_in_silence(command):
+    _, out, err = command("solve --R 1 --t 1 --t 2 3 --json")
+    assert (json.loads(out)["t"], err) == ([1, 2, 3], "")
+    cases = json.loads(command("sweep --R 1 --R 2 --tol 1e-3 --json")[1])["cases"]
+    assert [(case["R"], case["tol"]) for case in cases] == [(1, 1e-3), (2, 1e-3)]
+    _, out, err = command("solve --R 1 --R 2 --json")
+    assert json.loads(out)["R"] == 2
+    assert "--R was given more than once" in err
+
+
+def test_a_closed_pipe_ends_quietly_and_loses_no_file(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    line = [sys.executable, "-m", "maxwell_fast", "sweep", "--R", "1", "--json", "--csv", "a.csv"]
+    done = subprocess.run(
+        [*line, "--t", *map(str, range(300))], stdout=writer, stderr=subprocess.PIPE, cwd=tmp_path
+    )
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert len((tmp_path / "a.csv").read_text().splitlines()) == 301
 
 
 def test_solve_writes_its_files(command, tmp_path):

@@ -119,6 +119,14 @@ def test_only_the_same_case_is_resumed(tmp_path, change, status):
     assert statuses(mf.sweep([case | change], folder=tmp_path)) == [status]
 
 
+def test_schedules_are_told_apart(tmp_path):
+    rules = [mf.Schedule([0, t], [1, R]) for t, R in [(1, 2), (2, 2), (1, inf)]]
+    for status in "solved", "resumed":
+        outcomes = mf.sweep({"R": rules}, t=3, folder=tmp_path, workers=1)
+        assert [(o.status, o.solution.R) for o in outcomes] == [(status, R) for R in rules]
+    assert len(list(tmp_path.iterdir())) == 3
+
+
 def test_a_damaged_file_is_made_again(tmp_path):
     first, _ = mf.sweep({"R": [1, 2]}, t=1, folder=tmp_path)
     first.file.write_bytes(first.file.read_bytes()[:100])

@@ -11,7 +11,10 @@ import maxwell_fast
 from ..._speeds import Speeds, distribution
 from ..._support.arguments import Floats, axis, positive_number
 from ..._support.figures import figure_format
+from ..._support.schedule import Schedule, as_schedule, number_or_schedule
 from ..output import print_json
+from ..schedule_option import EXAMPLE, parse_rule
+from ..solve_options import add_initial_argument
 from ..speed_option import add_speeds_argument, speeds_from
 
 SECONDS_IN_AN_HOUR = 3600
@@ -21,19 +24,25 @@ COLLISION_TIMES = np.array([0.1, 0.3, 1, 3, 10, 30, 100])
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--R0", type=float, help="density × unit of speed × passing time, or inf")
+    parser.add_argument(
+        "--R0", type=parse_rule, help=f"density × unit of speed × passing time, or inf; {EXAMPLE}"
+    )
     parser.add_argument(
         "--density",
         type=float,
         help="in place of --R0: vehicles a kilometre, with --speeds in km/h and --t in seconds",
     )
     parser.add_argument(
-        "--passing-time", type=float, metavar="SECONDS", help="with --density; inf forbids passing"
+        "--passing-time",
+        type=parse_rule,
+        metavar="SECONDS",
+        help="with --density; inf forbids passing, and a schedule is written as for --R0",
     )
     parser.add_argument(
         "--t", type=float, nargs="+", help="times to report (default: a few, and the steady state)"
     )
     add_speeds_argument(parser)
+    add_initial_argument(parser)
     parser.add_argument(
         "--u0",
         type=_name_or_number,
@@ -61,30 +70,34 @@ def _name_or_number(text: str) -> str | float:
         return text
 
 
-def _R0_and_time_unit(arguments: argparse.Namespace) -> tuple[float, float]:
+def _R0_and_time_unit(arguments: argparse.Namespace) -> tuple[float | Schedule, float]:
     """The second is the models' time in one unit of the user's."""
     physical = [arguments.density, arguments.passing_time]
     if arguments.R0 is not None and physical == [None, None]:
-        return positive_number("--R0", arguments.R0), 1.0
+        return number_or_schedule("--R0", arguments.R0), 1.0
     if arguments.R0 is not None or None in physical or arguments.speeds is None:
         raise ValueError("give either --R0, or --density, --passing-time and --speeds in km/h")
     second = positive_number("--density", arguments.density, finite=True) / SECONDS_IN_AN_HOUR
-    return second * positive_number("--passing-time", arguments.passing_time), second
+    passing = number_or_schedule("--passing-time", arguments.passing_time)
+    return passing.scaled(second) if isinstance(passing, Schedule) else second * passing, second
 
 
-def _default_times(R0: float, speeds: Speeds, unit: float) -> Floats:
+def _default_times(R0: Schedule, speeds: Speeds, unit: float) -> Floats:
     spread = float(np.ptp(speeds.ppf(np.array([1 / 3, 2 / 3]))))
     times = np.array([float(f"{time:.1g}") for time in COLLISION_TIMES / (spread * unit)])
-    return times if math.isinf(R0) else np.append(times[times * unit < 5 * R0], math.inf)
+    settled = R0.t[-1] + 5 * R0.R[-1]
+    if R0.t.size <= COLLISION_TIMES.size:
+        times = np.union1d(times, R0.t[1:] / unit)
+    return times if math.isinf(settled) else np.append(times[times * unit < settled], math.inf)
 
 
 def run(arguments: argparse.Namespace) -> int:
     R0, unit = _R0_and_time_unit(arguments)
     speeds = distribution(speeds_from(arguments))
-    times = _default_times(R0, speeds, unit) if arguments.t is None else axis("--t", arguments.t)
+    times = axis("--t", arguments.t or _default_times(as_schedule(R0), speeds, unit))
     options = {
         name: getattr(arguments, name)
-        for name in ("u0", "cars", "replicas", "seed", "max_size", "threads")
+        for name in ("u0", "cars", "replicas", "seed", "max_size", "initial", "threads")
     }
     if arguments.plot is not None:
         figure_format(arguments.plot)

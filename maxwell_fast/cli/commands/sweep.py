@@ -1,4 +1,4 @@
-"""Solve every combination of the values given for --R, --speeds, --max-size and --tol."""
+"""Solve every combination of --R, --passers, --speeds, --max-size and --tol."""
 
 import argparse
 import sys
@@ -11,7 +11,8 @@ from ..._solution.export import spreadsheet_text, write_csv
 from ..._solution.summary import as_record, totals
 from ..._support.extras import require
 from ..._support.files import require_writable
-from ..._support.text import table
+from ..._support.schedule import Schedule
+from ..._support.text import rule_text, table
 from ..._sweep import Outcome, SweepWarning, sweep
 from ..._sweep.cases import Case, expand
 from ..output import print_json
@@ -35,7 +36,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.csv is not None:
         require_writable(arguments.csv)
-    axes = {name: getattr(arguments, name) for name in ("R", "speeds", "max_size", "tol")}
+    axes = {
+        name: getattr(arguments, name) for name in ("R", "passers", "speeds", "max_size", "tol")
+    }
     labels = expand({name: values for name, values in axes.items() if values})
     outcomes = _solve(labels, arguments)
 
@@ -50,16 +53,22 @@ def run(arguments: argparse.Namespace) -> int:
         case = ", ".join(f"{name} = {value}" for name, value in label.items())
         print(f"maxwell-fast: the case {case} {outcome.status}", file=sys.stderr)
     if arguments.csv is not None:
-        cells = ([spreadsheet_text(x) if isinstance(x, str) else x for x in row] for row in rows)
-        write_csv(arguments.csv, header, cells)
+        write_csv(arguments.csv, header, ([_cell(x) for x in row] for row in rows))
     return SOME_FAILED if failed else 0
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, Schedule):
+        return rule_text(value, whole=True)
+    return spreadsheet_text(value) if isinstance(value, str) else value
 
 
 def _solve(labels: list[Case], arguments: argparse.Namespace) -> list[Outcome]:
     speeds = {text: parse_speeds(text) for text in arguments.speeds or ()}
     cases = [case | {"speeds": speeds.get(case.get("speeds"))} for case in labels]
     options = {
-        name: getattr(arguments, name) for name in ("t", "v", "threads", "workers", "folder")
+        name: getattr(arguments, name)
+        for name in ("t", "v", "initial", "threads", "workers", "folder")
     }
     with _client(arguments.scheduler) as client, warnings.catch_warnings():
         # Every failure gets a line of its own.
