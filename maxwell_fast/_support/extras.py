@@ -3,7 +3,7 @@
 from importlib import import_module
 from types import ModuleType
 
-_EXTRA_OF = {"matplotlib": "plot", "xarray": "xarray", "openpyxl": "xlsx", "distributed": "dask"}
+_EXTRA_OF = {"matplotlib": "plot", "xarray": "xarray", "distributed": "dask"}
 
 
 def require(module: str, purpose: str) -> ModuleType:

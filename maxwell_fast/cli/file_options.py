@@ -14,23 +14,35 @@ if TYPE_CHECKING:
 
 _COLUMNS = {
     "speed": "speeds or speed classes",
-    "time": "times; 1,2 joins a date and a time",
-    "headway": "headways in seconds",
+    "time": "times; 1,2 joins a date and a time, or any parts from the year down",
+    "headway": "headways",
     "lane": "lanes; 4,5 joins a direction and a lane",
     "count": "vehicles in each row's speed class",
 }
+_TIME_UNITS = ["ms", "s", "min", "h", "days"]
 _SETTINGS: dict[str, dict[str, Any]] = {
     "separator": {"metavar": "CHAR", "help": "one character, tab or blank"},
     "decimal": {"choices": [".", ","], "metavar": "MARK", "help": "the decimal mark: . or ,"},
     "encoding": {"metavar": "NAME", "help": "such as cp1252"},
     "date_order": {"choices": ["dmy", "mdy", "ymd"], "help": "how to read 01/02/03"},
-    "time_units": {"choices": ["ms", "s", "min", "h", "days"], "help": "of times that are numbers"},
+    "time_units": {"choices": _TIME_UNITS, "help": "of times that are numbers"},
+    "headway_units": {"choices": _TIME_UNITS, "help": "of headways (default: s)"},
+    "class_speed": {
+        "choices": ["lower", "upper", "middle"],
+        "help": "what it is, where one speed names each class",
+    },
     "sheet": {"help": "a workbook's sheet, by name or number"},
 }
 
 
 def add_file_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="text, xlsx, or SUMO's instant loop XML")
+    parser.add_argument(
+        "file",
+        nargs="+",
+        metavar="FILE",
+        help="text, a workbook, Parquet or SUMO's instant loop XML, packed or not; "
+        "several of one site; or - for standard input",
+    )
     parser.add_argument("--units", help="of speed, unless the file says: km/h, mph, m/s or ft/s")
     parser.add_argument("--plot", metavar="FILE", help="draw the result to a PNG, SVG or PDF file")
     group = parser.add_argument_group(

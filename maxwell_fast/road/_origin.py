@@ -1,11 +1,12 @@
 """What the reader found in a file besides the numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
 
 Topic = Literal["file", "speed", "lane", "time", "headway"]
+ColumnChoice = int | str | Sequence[int | str] | None
 
 
 @dataclass
@@ -37,8 +38,14 @@ class Origin:
         except ValueError as error:
             self.problems[topic] = str(error)
 
+    def doubt_about_encoding(self, error: object) -> str:
+        """What to add to a message that shows names, which a wrong code page would garble."""
+        guesses = [text for text in self.notes() if "not UTF-8" in text]
+        return f"; {guesses[0]}" if guesses and not str(error).isascii() else ""
+
     def error(self, topic: Topic, otherwise: str) -> ValueError:
-        return ValueError(f"{self.name}: {self.problems.get(topic, otherwise)}")
+        cause = self.problems.get(topic, otherwise)
+        return ValueError(f"{self.name}: {cause}{self.doubt_about_encoding(cause)}")
 
 
 def counted(number: int, noun: str) -> str:

@@ -1,24 +1,16 @@
 """Reading a traffic counter's file."""
 
-from itertools import chain, islice
+from collections.abc import Sequence
+from typing import Any
 
-from .._support.files import FilePath, as_path
-from ._origin import Origin
-from ._readers.cells import HEAD_ROWS, Rows
-from ._readers.layout import find_layout
-from ._readers.long import long_columns, read_long
-from ._readers.options import ColumnChoice, Options
-from ._readers.roles import Roles, listing, wanted_names
-from ._readers.source import open_rows
-from ._readers.table import Column, collect
-from ._readers.vehicles import read_vehicles
-from ._readers.wide import class_columns, read_wide
+from .._support.files import FilePath
+from ._origin import ColumnChoice
 from ._traffic import Traffic
 from ._units import speed_unit
 
 
 def read(
-    path: FilePath,
+    path: FilePath | Sequence[FilePath] | Any,
     *,
     units: str | None = None,
     speed_column: ColumnChoice = None,
@@ -32,45 +24,63 @@ def read(
     date_order: str | None = None,
     time_units: str | None = None,
     sheet: int | str | None = None,
+    headway_units: str | None = None,
+    class_speed: str | None = None,
 ) -> Traffic:
-    """Reads vehicles or counts by speed class from text, xlsx or SUMO's XML.
+    """Reads vehicles, or counts by speed class. A keyword is needed only where a file is unclear.
 
-    A keyword is needed only where the file leaves the matter open.
-    A column is a name, a number from 1, or "none". What was skipped or
-    assumed is in the result's `notes`.
+    Parameters
+    ----------
+    path
+        Text, a workbook, Parquet or SUMO's XML, packed or not; "-" for standard input; a pandas,
+        Polars or Arrow data frame; or a list of these, all of one site.
+    units
+        Of the speeds: "km/h", "mph", "m/s" or "ft/s".
+    speed_column, time_column, headway_column, lane_column, count_column
+        A name, a number from 1, or "none". A list joins columns, such as a date and a clock.
+    separator, decimal, encoding
+        Of a text file, such as ";", "," and "cp1252".
+    date_order
+        "dmy", "mdy" or "ymd".
+    time_units, headway_units
+        Of plain numbers: "ms", "s", "min", "h" or "days".
+    sheet
+        A workbook's sheet, by name or by number from 1.
+    class_speed
+        What the one speed that names a class is: its "lower" or "upper" limit, or its "middle".
+
+    Returns
+    -------
+    Traffic
+        Its `notes` say what was skipped or assumed.
+
+    Examples
+    --------
+    >>> traffic = mf.road.read(["june.csv.gz", "july.xlsx"], units="km/h")  # doctest: +SKIP
     """
-    columns = {
-        "speed": speed_column,
-        "time": time_column,
-        "headway": headway_column,
-        "lane": lane_column,
-        "count": count_column,
-    }
-    units = None if units is None else speed_unit(units)
-    options = Options(units, columns, separator, decimal, encoding, date_order, time_units, sheet)
-    file = as_path(path)
-    origin = Origin(file.name)
-    try:
-        with open_rows(file, options, origin) as rows:
-            traffic = _interpret(rows, options, origin)
-    except ValueError as error:
-        raise ValueError(f"{origin.name}: {error}") from None
-    traffic._origin = origin
-    return traffic
+    # PyArrow loads only when a file is read.
+    from ._readers.options import Options
+    from ._readers.values import read_all
 
-
-def _interpret(source: Rows, options: Options, origin: Origin) -> Traffic:
-    head = list(islice(source.rows, HEAD_ROWS))
-    layout = find_layout(head, source.separator, wanted_names(options))
-    origin.listing = listing(layout)
-    roles = Roles(layout, options)
-
-    def columns(wanted: list[int]) -> dict[int, Column]:
-        body = chain(head[layout.start :], source.rows)
-        return collect(body, layout, wanted, source.row_name, origin)
-
-    if class_columns(roles):
-        return read_wide(roles, columns, options, origin)
-    if found := long_columns(roles):
-        return read_long(found, roles, columns, options, origin)
-    return read_vehicles(roles, columns, options, origin)
+    options = Options(
+        units=None if units is None else speed_unit(units),
+        columns={
+            "speed": speed_column,
+            "time": time_column,
+            "headway": headway_column,
+            "lane": lane_column,
+            "count": count_column,
+        },
+        separator=separator,
+        decimal=decimal,
+        encoding=encoding,
+        date_order=date_order,
+        time_units=time_units,
+        headway_units=headway_units,
+        class_speed=class_speed,
+        sheet=sheet,
+    )
+    sources = list(path) if isinstance(path, list | tuple) else [path]
+    if not sources:
+        raise ValueError("path is an empty list: there is no file to read")
+    return read_all(sources, options)

@@ -14,6 +14,7 @@ _SPEED_SPELLINGS = {
     "m/s": r"m/s(?:ec)?|mps|m_s|m[_ ]per[_ ]s|met(?:er|re)s[_ ]per[_ ]second",
     "ft/s": r"f(?:ee)?t/s(?:ec)?|fps",
 }
+SPEED_UNIT = "|".join(_SPEED_SPELLINGS.values())
 _LETTER = r"[^\W\d_]"
 _SPEED_PATTERNS = {
     unit: re.compile(rf"(?<!{_LETTER})(?:{spellings})(?!{_LETTER})\.?", re.IGNORECASE)

@@ -1,4 +1,7 @@
-"""From a file to `Traffic`: bytes → rows of text → a table with named columns → numbers."""
+"""From a file to `Traffic`: `containers` give cells, `tables` columns, and `values` numbers.
+
+The modules beside those folders are what all three share.
+"""
 
 from .small import TextTable, read_table
 

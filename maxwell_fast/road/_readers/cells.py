@@ -1,33 +1,20 @@
-"""Rows of text, and what a single cell looks like."""
+"""What a single cell looks like."""
 
 import re
 import unicodedata
-from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
 
 from .._units import TIME_SPELLINGS, speed_units_in, without_speed_units
 
 HEAD_ROWS = 1000
 """How many rows are studied to find the separator and the header."""
 
-Row = tuple[int, list[str]]
-"""A line number and that line's trimmed cells."""
-
-
-class Rows(NamedTuple):
-    rows: Iterator[Row]
-    separator: str | None = None
-    """None if the cells did not come from splitting lines."""
-    row_name: str = "line"
-    """What the rows' numbers count, for messages."""
-
-
+COMMENT_MARKS = "#*/%!`"
 COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?]|N/A|NV\b)|\*|//|%|!|```)")
-MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none"}
+MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none", "nat"}
 
-_VALUE = re.compile(r"[-+<>≤≥=(\[\s]*[.,]?\d[\d\s.,:/'’+\-–—<eETZ年月日]*[)\]]?")
-_CLOCK = re.compile(r"\d:\d\d")
+_VALUE = re.compile(r"[-+<>≤≥=(\[\s]*[.,]?\d[\d\s.,:/'’+\-–—<eETZ年月日]*[)\]%]?")
+CLOCK = re.compile(r"\d:\d\d")
 _RANGE_WORDS = re.compile(r"(?<=\d)\s*(?:to|bis|à)\s*(?=\d)", re.IGNORECASE)
 
 
@@ -35,13 +22,13 @@ def normal(cell: str) -> str:
     """`cell` with full-width digits, no-break spaces and the like made plain."""
     if cell.isascii():
         return cell
-    return unicodedata.normalize("NFKC", cell).replace("−", "-").strip("\ufeff\u200b ")
+    return unicodedata.normalize("NFKC", cell).replace("−", "-").strip()
 
 
 @lru_cache(maxsize=4096)
 def is_value(cell: str) -> bool:
     """Whether `cell` looks like a number, a range, a date or a time, and not like a name."""
-    if _VALUE.fullmatch(cell) or (_CLOCK.search(cell) and len(cell) < 50):
+    if _VALUE.fullmatch(cell) or (CLOCK.search(cell) and len(cell) < 50):
         return True
     bare = _RANGE_WORDS.sub("-", without_speed_units(normal(cell)))
     return bool(_VALUE.fullmatch(bare.removesuffix("s")))

@@ -20,6 +20,7 @@ _NAMES = {
     "полоса 车道 車線 차로",
     "direction": "direction dir dr drn richtung fahrtrichtung sens sentido direzione richting 方向",
     "count": "count counts n vehicles veh cars frequency freq volume anzahl nombre aantal total",
+    "detector": "detector det loop sensor detektor",
     "lower": "from lower low min minimum von",
     "upper": "to upper high max maximum bis",
 }
@@ -31,29 +32,43 @@ _ROLE_OF = {
 # Words that may stand beside a name without changing what it means.
 _FILLERS = {"vehicle", "veh", "car", "spot", "measured", "observed", "in", "of", "and", "the"}
 _FILLERS |= {"no", "nr", "number", "num", "id", "class", "bin", "range", "bound", "stamp"}
-_FILLERS |= {"arrival", "passage", "local", "utc", "name"}
+_FILLERS |= {"arrival", "passage", "local", "utc", "name", "gmt"}
 # Words that make it another quantity: a speed limit is no speed, a travel time no time.
-_OTHER_QUANTITY = {"limit", "posted", "mean", "average", "avg", "median", "percentile", "pct"}
-_OTHER_QUANTITY |= {"max", "maximum", "minimum", "std", "sd", "wind", "85", "50", "15", "mittel"}
+AVERAGES = {"mean", "average", "avg", "median", "percentile", "85", "50", "mittel", "moyenne"}
+_OTHER_QUANTITY = AVERAGES | {"limit", "posted", "pct", "max", "maximum", "minimum", "std", "sd"}
 _OTHER_QUANTITY |= {"gap", "travel", "occupancy", "zone", "space", "distance", "width", "diff"}
-_OTHER_QUANTITY |= {"difference", "delta", "dwell", "presence", "over", "excess", "moyenne"}
+_OTHER_QUANTITY |= {"difference", "delta", "dwell", "presence", "over", "excess", "wind", "15"}
 _LENGTHS = {"m", "ft", "feet", "metres", "meters", "cm"}
 
-# Layouts whose abbreviations cannot be told by name: the header's start, and what it means.
-_KNOWN_LAYOUTS = {
-    # VBV-1, of Marksman counters.
-    "HEAD DDMMYY HHMM SS HH RESCOD L D HEAD GAP SPD": (
-        "serial ddmmyy hhmm ss hundredths status lane way headway gap speed"
-    ),
+_TALLIES = {"count", "counts", "volume", "vol", "flow", "total", "vehicles", "nveh", "vehs"}
+_TALLIES |= {"anzahl", "summe", "gesamt", "nombre", "debit", "aantal", "totaal", "intensity"}
+_NOT_OF_VEHICLES = {"axle", "axles", "length", "weight", "time", "distance", "point", "site", "id"}
+_TIME_PARTS = {
+    "year": "year yr yyyy yy y jahr annee ano anno jaar 年",
+    "month": "month mon mo monat mois mes mese maand 月",
+    "day": "day dd d tag jour dia giorno dag 日",
+    "hour": "hour hours hr hh h stunde std heure hora uur 时 時",
+    "minute": "minute minutes min mi mn mm m minuto minuut 分",
+    "second": "second seconds sec secs ss s sekunde sek seconde segundo 秒",
+    "tenths": "tenth tenths",
+    "hundredths": "hundredth hundredths centiseconds hundertstel",
+    "thousandths": "ms msec milli millis millisecond milliseconds millisekunden",
 }
+_TIME_PART_OF = {name: part for part, names in _TIME_PARTS.items() for name in names.split()}
+_VBV = r"HEAD (DDMMYY|MMDDYY|YYMMDD) HHMM SS HH RESCOD L D HEAD GAP SPD"
+_SUMO = {"id": "lane", "time": "time (s)", "speed": "speed (m/s)", "state": "state"}
 
 
 def spelled_out(names: list[str]) -> list[str]:
-    """`names` with the abbreviations of a known layout replaced by plain names."""
-    for start, meaning in _KNOWN_LAYOUTS.items():
-        plain = meaning.split()
-        if " ".join(names[: len(plain)]).upper() == start:
-            return plain + names[len(plain) :]
+    """`names` made plain, where they are those of a known program and cannot be told singly."""
+    if vbv := re.match(_VBV, " ".join(names).upper()):
+        plain = f"serial {vbv[1].lower()} hhmm ss hundredths status lane way headway gap speed"
+        return plain.split() + names[len(plain.split()) :]
+    bare = [name.removeprefix("instantOut_") for name in names]
+    if {*_SUMO, "vehID"} <= set(bare):
+        return [_SUMO.get(name, name) for name in bare]
+    if "VehNo" in names:
+        return ["lane" if name in ("Measurem.", "Data C.P.") else name for name in names]
     return names
 
 
@@ -103,3 +118,22 @@ def role_of(name: str) -> tuple[str | None, int]:
     if len(named) != 1 or (None in roles and named & {"count", "lower", "upper"}):
         return None, 0
     return named.pop(), LOOSE if None in roles else EXACT
+
+
+def time_part_of(name: str) -> str | None:
+    """The part of a date or a clock that a column of this name holds."""
+    found = [word for word in words(name) if word not in ("time", "of", "the")]
+    return _TIME_PART_OF.get(found[0]) if len(found) == 1 else None
+
+
+def is_tally(name: str) -> bool:
+    """Whether a column of this name counts vehicles, as "Car Total" and "Volume NB" do."""
+    found = set(words(name))
+    named_otherwise = found & _NOT_OF_VEHICLES or speed_units_of(name)
+    return bool(found & _TALLIES) and not named_otherwise and role_of(name)[0] in (None, "count")
+
+
+def is_average_speed(name: str) -> bool:
+    found = words(name)
+    is_speed = speed_units_of(name) or "speed" in map(_ROLE_OF.get, found)
+    return bool(is_speed and AVERAGES.intersection(found))

@@ -2,14 +2,15 @@
 
 import codecs
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from .._origin import ColumnChoice
 from .._units import SECONDS_PER
 
-ColumnChoice = int | str | Sequence[int | str] | None
 BLANKS = " "
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+CLASS_SPEEDS = ("lower", "upper", "middle")
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "blank": BLANKS, "space": BLANKS}
 _SEPARATOR_NAMES |= {"comma": ",", "semicolon": ";"}
 
@@ -19,23 +20,33 @@ def _require_one_of(name: str, value: Any, allowed: Sequence[str]) -> None:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {value!r}")
 
 
+def parts(choice: ColumnChoice) -> list[int | str]:
+    if isinstance(choice, str):
+        return list(choice.split(","))
+    return list(choice) if isinstance(choice, Sequence) else [] if choice is None else [choice]
+
+
 @dataclass
 class Options:
-    units: str | None
-    columns: dict[str, ColumnChoice]
+    units: str | None = None
+    columns: dict[str, ColumnChoice] = field(default_factory=dict)
     """The user's choice for each role that has one."""
-    separator: str | None
-    decimal: str | None
-    encoding: str | None
-    date_order: str | None
-    time_units: str | None
-    sheet: int | str | None
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    date_order: str | None = None
+    time_units: str | None = None
+    headway_units: str | None = None
+    class_speed: str | None = None
+    sheet: int | str | None = None
 
     def __post_init__(self) -> None:
         self.columns = {role: it for role, it in self.columns.items() if it is not None}
         _require_one_of("decimal", self.decimal, (".", ","))
         _require_one_of("date_order", self.date_order, tuple(DATE_ORDERS))
         _require_one_of("time_units", self.time_units, tuple(SECONDS_PER))
+        _require_one_of("headway_units", self.headway_units, tuple(SECONDS_PER))
+        _require_one_of("class_speed", self.class_speed, CLASS_SPEEDS)
         if self.separator is not None:
             self.separator = _SEPARATOR_NAMES.get(self.separator, str(self.separator))
             if len(self.separator) != 1 or self.separator in '"\r\n\0':

@@ -1,38 +1,32 @@
 """A small table of any kind, such as a road's segments, with its cells as text."""
 
-from array import array
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..._support.arguments import Floats
-from ..._support.files import FilePath, as_path
-from .._origin import Origin
-from .cells import COMMENT, HEAD_ROWS, filled_width
-from .layout import find_layout
-from .numbers import numbers
+from ..._support.files import FilePath
 from .options import Options
-from .source import open_rows
-from .table import Column
+from .tables import open_tables
+from .tables.table import Table
+from .values.numbers import numbers
 
 
-@dataclass(frozen=True)
 class TextTable:
-    header: list[str]
-    """Empty if the table has none."""
-    rows: list[list[str]]
-    places: list[str]
-    """Where each row stands, such as "line 7"."""
-    decimal: str | None = None
+    """`header` is empty if the table has none. `places` are such as "line 7", one for each row."""
+
+    def __init__(self, table: Table) -> None:
+        layout = table.layout
+        if layout.header and not layout.names:
+            raise ValueError(layout.listing())
+        self._columns = table.collect(range(layout.width), strict=True)
+        self.header = layout.names or []
+        cells = [column.cells.to_pylist() for column in self._columns.values()]
+        self.rows: list[list[str]] = [list(row) for row in zip(*cells, strict=True)]
+        self.places = [f"{table.row_name} {line}" for line in self._columns[0].lines]
 
     def numbers(self, column: int) -> Floats:
-        """The column's numbers, counted from 0. NaN where a cell holds none."""
-        cells = [row[column] for row in self.rows]
-        lines = array("I", (int(place.split()[-1]) for place in self.places))
-        found = Column(f"column {column + 1}", "", lines, self.places[0].split()[0])
-        found.extend(cells)
-        endless = [cell.lower() in ("inf", "infinity", "∞") for cell in cells]
-        return np.where(endless, np.inf, numbers(found, self.decimal))
+        """The numbers of a column, counted from 0. NaN where a cell holds none."""
+        endless = [row[column].lower() in ("inf", "infinity", "∞") for row in self.rows]
+        return np.where(endless, np.inf, numbers(self._columns[column]))
 
 
 def read_table(
@@ -44,19 +38,8 @@ def read_table(
     sheet: int | str | None = None,
 ) -> TextTable:
     """Reads every row below the header, bar comments. A row that does not fit is an error."""
-    options = Options(None, {}, separator, decimal, encoding, None, None, sheet)
-    file = as_path(path)
-    try:
-        with open_rows(file, options, Origin(file.name)) as source:
-            every = list(source.rows)
-        layout = find_layout(every[:HEAD_ROWS], source.separator, ())
-        rows, places = [], []
-        for line, cells in every[layout.start :]:
-            if any(cells) and not COMMENT.match(cells[0]):
-                places.append(f"{source.row_name} {line}")
-                if filled_width(cells) > layout.width or (layout.header and not layout.names):
-                    raise ValueError(f"{places[-1]} has more or fewer cells than the header")
-                rows.append((cells + [""] * layout.width)[: layout.width])
-    except ValueError as error:
-        raise ValueError(f"{file.name}: {error}") from None
-    return TextTable(layout.names or [], rows, places, decimal)
+    options = Options(separator=separator, decimal=decimal, encoding=encoding, sheet=sheet)
+    first, *others = open_tables(path, options, TextTable)
+    if others:
+        raise ValueError(f"{path} holds several tables; give a file with one")
+    return first

@@ -9,6 +9,8 @@ import pytest
 
 import maxwell_fast as mf
 
+pytestmark = pytest.mark.peer
+
 SCENARIO = {
     "road.nod.xml": '<nodes><node id="a" x="0" y="0"/><node id="b" x="2000" y="0"/></nodes>',
     "road.edg.xml": """<edges><edge id="east" from="a" to="b" speed="25"/>
@@ -24,10 +26,10 @@ SCENARIO = {
 }
 
 
-def simulate(folder, *options):
+def simulate(folder, *options, suffix="xml"):
     programs = Path(pytest.importorskip("sumo").SUMO_HOME) / "bin"
     for name, text in SCENARIO.items():
-        (folder / name).write_text(text)
+        (folder / name).write_text(text.replace('.xml"', f'.{suffix}"'))
     # Validation would fetch XML schemas from the network.
     commands = [
         "netconvert -n road.nod.xml -e road.edg.xml -o road.net.xml --xml-validation never",
@@ -97,7 +99,18 @@ def test_an_unfinished_run_is_refused(run, tmp_path):
         mf.road.read(tmp_path / "cut.xml")
 
 
-def test_entities_are_not_expanded(tmp_path):
-    (tmp_path / "a.xml").write_text('<!DOCTYPE a [<!ENTITY e "1">]><instantE1>&e;</instantE1>')
-    with pytest.raises(ValueError, match="entities"):
-        mf.road.read(tmp_path / "a.xml")
+@pytest.mark.parametrize("header", ["tag", "plain"])
+@pytest.mark.parametrize("suffix", ["csv", "parquet"])
+def test_tabular_output_gives_what_the_xml_does(run, tmp_path, suffix, header):
+    simulate(tmp_path, f"--output.column-header {header} --fcd-output fcd.{suffix}", suffix=suffix)
+    expected, found = (
+        mf.road.read(run / "instant.xml"),
+        mf.road.read(tmp_path / f"instant.{suffix}"),
+    )
+    assert (found.lane.tolist(), found.units) == (expected.lane.tolist(), "m/s")
+    np.testing.assert_allclose(
+        [found.time, found.speed], [expected.time, expected.speed], atol=0.011
+    )
+    for name, cause in [("totals", "over intervals"), ("fcd", "trajector")]:
+        with pytest.raises(ValueError, match=cause):
+            mf.road.read(tmp_path / f"{name}.{suffix}")

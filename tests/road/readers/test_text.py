@@ -10,7 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import maxwell_fast as mf
-from maxwell_fast.road._readers import limits, table
+from maxwell_fast.road._readers import limits
+from maxwell_fast.road._readers.tables import text as splitting
 
 CLEAN = """time,lane,speed
 2024-03-14 08:00:01,Süd,52.5
@@ -201,7 +202,7 @@ def test_the_memory_limit_holds(read, monkeypatch):
 
 
 def test_rows_beyond_the_first_chunk_keep_their_line_numbers(read, monkeypatch):
-    monkeypatch.setattr(table, "_CHUNK_ROWS", 700)
+    monkeypatch.setattr(splitting, "_CHUNK_CHARACTERS", 700)
     speeds = [f"{40 + i % 30}" for i in range(3000)]
     speeds[2500] = "oops"
     traffic = read(lines("speed", *speeds))
@@ -251,3 +252,17 @@ def test_any_text_gives_a_result_or_a_message_with_the_file_name(tmp_path_factor
         except ValueError as error:
             outcome = str(error)
     assert outcome.startswith("noise.txt: ")
+
+
+def test_a_known_name_tells_the_code_page_and_an_unknown_one_asks_for_it(read):
+    assert read("时间,车速\n08:00:01,50\n".encode("gbk")).speed.tolist() == [50]
+    with pytest.raises(ValueError, match=r"speed_column=.*encoding="):
+        read("编号,数值\n1,50\n".encode("gbk"))
+
+
+def test_cells_with_line_breaks_and_short_rows_keep_their_lines_across_chunks(read, monkeypatch):
+    monkeypatch.setattr(splitting, "_CHUNK_CHARACTERS", 50)
+    rows = ['50,"a\nb",c', "60,d", "70,e,f,,"] * 20
+    traffic = read(lines("speed,note,more", *rows, "x,g,h", *rows))
+    assert np.nansum(traffic.speed) == 40 * 180
+    assert "line 82" in traffic.notes[0]

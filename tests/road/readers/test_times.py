@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import maxwell_fast as mf
+from tests.road.readers.twelve import assert_twelve, written
 
 START = datetime(2024, 3, 31, 23, 58, 30)
 SECONDS = np.cumsum([0, *[2, 1, 17, 2, 31, 8] * 12]).tolist()
@@ -149,3 +150,65 @@ def test_a_direction_splits_lanes_only_if_their_numbers_repeat(read):
     assert both.lane.tolist() == ["N 1", "S 1", "N 2", "S 1"]
     overtaker = "t,direction,lane\n0,S,1\n" + "".join(f"{i},N,1\n" for i in range(1, 30))
     assert set(read(overtaker).lane) == {"1"}
+
+
+SPLIT = {
+    "yy,mm,dd,hh,mm,ss": "25,3,18,8,{m},{s}",
+    "Tag,Monat,Jahr,Stunde,Minute,Sekunde": "18,3,2025,8,{m},{s}",
+    "month,day,hour,min,sec": "Mar,18,8,{m},{s}",
+    "date,hour,minute,second,millisecond": "18/03/2025,8,{m},{ss},{ms}",
+    "h,m,s": "8,{m},{s}",
+    "hh,mm,ss": "08,{m:02},{s}",
+    "date,time,seconds": "2025-03-18,8:{m:02},{s}",
+    "time,ms": "08:{m:02}:{ss:02},{ms}",
+    "date,time,am/pm": "3/18/2025,{clock},PM",
+    "weekday,day,date,time": "2,Tue,18.03.2025,{clock}",
+    "day,time": "Tuesday,{clock}",
+    "time": "12/30/1899 {clock}",
+    "year,month,day,time": "2025,03,18,{clock}",
+}
+
+
+@pytest.mark.parametrize(("names", "cells"), SPLIT.items(), ids=list(SPLIT))
+def test_times_in_several_columns(read, names, cells):
+    assert_twelve(read(written(f"{names},lane,speed", cells + ",{lane},{v}")))
+
+
+def test_a_keyword_joins_columns_that_have_no_names(read):
+    content = written("", "2025,3,18,8,{m},{s},{lane},{v}")
+    traffic = read(content, time_column="1,2,3,4,5,6", lane_column=7, speed_column=8)
+    assert_twelve(traffic)
+    assert traffic.time[0] == np.datetime64("2025-03-18T08:00:10").astype(int)
+
+
+VBV = (
+    "* HEAD {} HHMM SS HH RESCOD  L D HEAD  GAP SPD\n000001 {} 0800 10 00 000000  1 1 60.0 59.7  72"
+)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        VBV.format("DDMMYY", "010203"),
+        VBV.format("MMDDYY", "020103"),
+        VBV.format("YYMMDD", "030201"),
+        "Date (MM/DD/YYYY),Time\n02/01/2003,08:00:10",
+        "Datum [TT.MM.JJ],Zeit\n01.02.03,08:00:10",
+        "Date format: M/D/YYYY\ntime,speed\n2/1/2003 08:00:10,50",
+        "year,month,day,time\n03,2,1,08:00:10",
+    ],
+)
+def test_a_file_may_state_its_order_of_dates(read, content):
+    assert read(content).time[0] == np.datetime64("2003-02-01T08:00:10").astype(int)
+
+
+def test_a_keyword_gives_the_unit_of_headways(read):
+    assert read("headway\n2100\n9000\n", headway_units="ms").headway.tolist() == [2.1, 9]
+    with pytest.raises(ValueError, match="is in s, but you gave"):
+        read("headway (s)\n2\n9\n", headway_units="ms")
+
+
+@pytest.mark.parametrize("options", [{}, {"headway_column": 1}])
+def test_rising_numbers_are_pointed_out_as_times(read, options):
+    with pytest.raises(ValueError, match=r"only ever rise.*time_column="):
+        mf.road.fit(read(written("", "{t}"), **options))

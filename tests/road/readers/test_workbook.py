@@ -1,5 +1,3 @@
-import sys
-import zipfile
 from datetime import date, datetime, time
 
 import pytest
@@ -63,17 +61,37 @@ def test_the_limit_is_on_the_unpacked_size(workbook, monkeypatch):
         mf.road.read(path)
 
 
-def test_damage_and_other_archives(workbook, write, tmp_path):
+def test_damage(workbook, write):
     with pytest.raises(ValueError, match="damaged"):
         mf.road.read(write(workbook(Data=TABLE).read_bytes()[:2000]))
-    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
-        archive.writestr("counts.csv", "speed\n50\n")
-    with pytest.raises(ValueError, match="not an xlsx workbook"):
-        mf.road.read(tmp_path / "a.zip")
 
 
-def test_a_missing_extra_gives_its_install_command(workbook, monkeypatch):
-    path = workbook(Data=TABLE)
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(ImportError, match="pip install openpyxl"):
-        mf.road.read(path)
+def test_a_table_away_from_the_corner_keeps_its_rows_and_columns(workbook):
+    rows = [[], [], [None, None, "a", "b"], [None, None, 1, 50], [None, None, 2, "x"]]
+    traffic = mf.road.read(workbook(Data=[*rows, [None, None, 3, 60]]), speed_column=4)
+    assert traffic.notes == ["no usable speed in 1 row (first at row 5: 'x')"]
+
+
+def test_a_stray_cell_far_away_is_refused_before_it_fills_the_memory(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["A2"], book.active["XFD1048576"] = "speed", 50, 1
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(ValueError, match="1,048,576 rows and 16,384 columns"):
+        mf.road.read(tmp_path / "a.xlsx")
+
+
+@pytest.mark.parametrize(
+    "clock",
+    [
+        [time(23, 59, 58), datetime(1900, 1, 1), datetime(1900, 1, 1, 0, 0, 5)],
+        [datetime(1900, 1, 1, 23, 59, 58), datetime(1900, 1, 2), datetime(1900, 1, 2, 0, 0, 5)],
+        [datetime(1900, 1, 1, 23, 59, 58), datetime(1900, 1, 1), datetime(1900, 1, 1, 0, 0, 5)],
+        [datetime(2024, 3, 1, 23, 59, 58), datetime(2024, 3, 2), datetime(2024, 3, 2, 0, 0, 5)],
+    ],
+)
+@pytest.mark.parametrize("dated", [False, True])
+def test_a_clock_that_passes_midnight(workbook, clock, dated):
+    days = [date(2024, 3, 1), date(2024, 3, 2), date(2024, 3, 2)]
+    rows = [["Date", "Time"], *zip(days, clock, strict=True)]
+    times = mf.road.read(workbook(Data=[row[not dated :] for row in rows])).time
+    assert (times - times[0]).round(3).tolist() == [0, 2, 7]

@@ -1,0 +1,113 @@
+"""Telling a table's rows from the comments, totals, titles and footers among them."""
+
+import re
+from collections import Counter
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from ..blocks import Block, mask, raw_text
+from ..cells import COMMENT, COMMENT_MARKS, MISSING, filled_width, is_value
+from ..ranges import parse_range
+from .layout import Layout
+
+MISFIT = "too many or too few cells"
+MARKED = "marked"
+"""Not a reason to skip: the row is data, though it starts like a comment."""
+_FOOTER_ROWS = 12
+_SUMMARY = (
+    r"(?:(?:grand|sub|daily|day)[ -]?)?"
+    r"(?:totals?|totale|totaal|sum|summe|somme|gesamt|mean|average|avg|median|mittelwert|moyenne"
+    r"|min|max|minimum|maximum|count|percent|percentage|\d+(?:th|%) ?percentile|合计|合計|итого)"
+)
+
+
+def _is_word(cell: str) -> bool:
+    return not (cell.lower() in MISSING or is_value(cell) or parse_range(cell))
+
+
+def _letters(cell: str) -> str:
+    return re.sub(r"[\d\W]", "", cell.casefold())
+
+
+def _matches(cells: pa.Array, pattern: str, if_digit_first: bool) -> NDArray[np.bool_]:
+    """Most cells start with a digit, which is far quicker to see than a pattern."""
+    bounds, text = raw_text(cells)
+    others = bounds[1:] == bounds[:-1]
+    if text.size:
+        others |= text.take(bounds[:-1], mode="clip") - np.uint8(ord("0")) > 9
+    found = np.full(others.size, if_digit_first)
+    found[others] = mask(pc.match_substring_regex(cells.filter(others), pattern))
+    return found
+
+
+class Screen:
+    """Arrow picks out the few rows that may be strangers, and only those are judged singly."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.header = [name.casefold() for name in layout.header if name]
+        half = len(layout.sample[:200]) / 2
+        columns = [
+            [it[i] for it in layout.sample[:200] if it[i : i + 1]] for i in range(layout.width)
+        ]
+        self.filled = [i for i, cells in enumerate(columns) if sum(map(bool, cells)) > half]
+        self.valued = [i for i in self.filled if sum(map(is_value, columns[i])) > half]
+        self.lead = self.filled[0] if self.filled else 0
+        self.leads = Counter(layout.sampled(self.lead))
+        self.kinds_of_lead = Counter(map(_letters, layout.sampled(self.lead)))
+
+    def suspects(self, block: Block) -> NDArray[np.intp]:
+        lead = block.column(self.lead)
+        odd = _matches(lead, f"(?i)^(?:{_SUMMARY}|$|[{COMMENT_MARKS}])", if_digit_first=False)
+        odd[-_FOOTER_ROWS:] = True
+        for rows, columns in block.parts:
+            if len(columns) < self.layout.widths[0]:
+                odd[rows] = True
+            for outside in columns[: self.lead] + columns[self.layout.width :]:
+                odd[rows] |= mask(pc.not_equal(pc.ascii_trim_whitespace(outside), ""))
+        has_digit = np.zeros(odd.size, bool)
+        for index in self.valued[:3]:
+            if not has_digit.all():
+                has_digit |= _matches(block.column(index), r"\d", if_digit_first=True)
+        return np.flatnonzero(odd | ~has_digit)
+
+    def reason(self, line: int, cells: list[str], is_last: bool) -> str | None:
+        """Why a row is not the table's: "" if that needs no report, and None if it is."""
+        first = next(filter(None, cells), "")
+        if not first.strip("-=_+ ") and not any(map(is_value, cells)) and first != "-":
+            return ""
+        widths = self.layout.widths
+        fits = len(cells) in widths or len(cells) > widths[-1] >= filled_width(cells)
+        cells = cells + [""] * (widths[-1] - len(cells))
+        values = sum(is_value(cells[i].lstrip(COMMENT_MARKS + " ")) for i in self.valued)
+        if COMMENT.match(first):
+            if not fits or 2 * values <= len(self.valued):
+                return ""
+            bare = first.lstrip(COMMENT_MARKS)
+            is_off = self.lead in self.valued or bare[:1] == " " or bare in self.leads
+            return "commented out" if is_off else None if first in self.leads else MARKED
+        if first.casefold() in self.header and self._is_header(cells, line):
+            return "a repeat of the header"
+        if re.match(_SUMMARY + r"\b", first, re.IGNORECASE):
+            return "a total or an average"
+        if not fits:
+            return MISFIT
+        return "a title or a footer" if self._is_caption(cells, first, values, is_last) else None
+
+    def _is_header(self, cells: list[str], line: int) -> bool:
+        names = [cell.casefold() for cell in cells if cell]
+        if names != self.header and len(set(names) & set(self.header)) > len(names) / 2:
+            raise ValueError(f"another table starts at line {line}; put each in a file of its own")
+        return names == self.header
+
+    def _is_caption(self, cells: list[str], first: str, values: int, is_last: bool) -> bool:
+        """Whether a row starts with words that are foreign to the table, and is unlike a row."""
+        if self.layout.width == 1 or not _is_word(first):
+            return False
+        if self.lead in self.valued:
+            return is_last or values < len(self.valued) - 1 or (not values and len(self.valued) > 1)
+        is_foreign = self.kinds_of_lead[_letters(first)] <= (values > 0)
+        return is_foreign and values < len(self.valued) and (is_last or not values)
