@@ -43,6 +43,10 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
         help="text, a workbook, Parquet or SUMO's instant loop XML, packed or not; "
         "several of one site; or - for standard input",
     )
+    add_reading_arguments(parser)
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--units", help="of speed, unless the file says: km/h, mph, m/s or ft/s")
     parser.add_argument("--plot", metavar="FILE", help="draw the result to a PNG, SVG or PDF file")
     group = parser.add_argument_group(

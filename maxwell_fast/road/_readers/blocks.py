@@ -41,7 +41,7 @@ class Block:
         return self._columns[index]
 
     def listed(self, which: NDArray[np.intp]) -> list[Row]:
-        found = {}
+        found: dict[int, list[str]] = {}
         for rows, columns in self.parts:
             places = np.flatnonzero(np.isin(rows, which))
             cells = [map(str.strip, column.take(places).to_pylist()) for column in columns]

@@ -76,6 +76,8 @@ def require_no_intervals(
                 f"{evidence}{counted}. {WHAT_IS_NEEDED}"
             )
 
+    if roles.where(lambda name: name.endswith("nVehContrib")):
+        refuse("the columns are those of SUMO's induction loops", 1)
     step, ticks, rows = (0, 0, 0) if time is None else _even_clock(time[:_STUDIED_ROWS])
     if rows and (ticks > 2 or "count" in roles.chosen):
         evidence = f"the clock goes in even steps of {step:g} s"

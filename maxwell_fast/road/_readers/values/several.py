@@ -12,7 +12,7 @@ from ..._traffic import Traffic
 from ..._units import KMH_PER
 from ..limits import require_room
 
-_QUANTITIES: tuple[Any, ...] = ("speed", "time", "headway", "lane")
+_ARRAYS: tuple[Any, ...] = ("speed", "time", "headway", "lane", "count", "_class_widths")
 
 
 def _pooled_origin(parts: list[Traffic]) -> Origin:
@@ -81,7 +81,7 @@ def joined(parts: list[Traffic]) -> Traffic:
         )
     units = _in_one_unit(parts, origin)
     arrays = {}
-    for name in (*_QUANTITIES, "count", "_class_widths"):
+    for name in _ARRAYS:
         lacking = [part._origin.name for part in parts if getattr(part, name) is None]
         if not lacking:
             arrays[name] = np.concatenate([getattr(part, name) for part in parts])
