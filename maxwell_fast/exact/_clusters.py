@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._kernels.exact import velocities
 from .._support.arguments import Floats
@@ -39,6 +39,11 @@ class Clusters(NamedTuple):
         return self.unhindered() + weighted(rest, self.curvature + self.queued_drop)
 
 
+def _entries(array: Floats, part: slice | NDArray[np.intp]) -> Floats:
+    """A flat view where there is one, which is much quicker than NumPy's iterator."""
+    return array.reshape(-1)[part] if array.ndim < 2 else array.flat[part]
+
+
 def clusters(u: ArrayLike, rest: ArrayLike, past: History) -> Clusters:
     """`rest` is 1 − u. The arguments broadcast and must have been checked."""
     given = np.broadcast_arrays(np.asarray(u, float), np.asarray(rest, float), *past[:3])
@@ -48,10 +53,11 @@ def clusters(u: ArrayLike, rest: ArrayLike, past: History) -> Clusters:
     chunk = min(_CHUNK, 1 + _LEGS_IN_CHUNK // (1 + legs))
     for start in range(0, given[0].size, chunk):
         part = slice(start, start + chunk) if order is None else order[start : start + chunk]
-        u, rest, R, elapsed, leg = (array.flat[part] for array in given)
-        out = np.empty((len(result), u.size))
+        u, rest, R, elapsed, leg = (_entries(array, part) for array in given)
+        out = result[:, part]
         velocities.clusters(
             u, rest, R, elapsed, leg, past.first_density, past.earlier_R, past.durations, out
         )
-        result[:, part] = out
+        if order is not None:  # then `out` is a copy
+            result[:, part] = out
     return Clusters(*result.reshape(len(result), *given[0].shape))
