@@ -215,7 +215,7 @@ def _assumptions(study: Study, drivers: Drivers) -> list[str]:
         )
     if study.model == "maxwell":
         notes.append(
-            "the Maxwell model puts delays about 30% too low; "
+            "the Maxwell model puts delays 30 to 50% too low; "
             f"{setting('model', 'simulation')} does not"
         )
     elif np.ptp(flows):

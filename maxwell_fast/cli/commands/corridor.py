@@ -1,0 +1,178 @@
+"""Platoons and levels of service along a two-lane road, and where to add a passing lane."""
+
+import argparse
+import math
+from typing import Any
+
+import maxwell_fast
+
+from ..._support.advice import setting
+from ..._support.arguments import positive_number
+from ..._support.figures import figure_format
+from ..._support.files import require_writable
+from ..file_options import add_reading_arguments, add_threshold_argument, read_from
+from ..output import print_json
+from ..speed_option import parse_speeds
+
+_TABLE_OPTIONS = ("separator", "decimal", "encoding", "sheet")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "segments",
+        metavar="FILE",
+        help="a table with a row for each segment: its length, and its type or passing distance. "
+        "The options for reading a file apply to it, or with --counts to the counter's file",
+    )
+    parser.add_argument(
+        "--miles", action="store_true", help="take flags and give results in miles and mph"
+    )
+    parser.add_argument(
+        "--csv", metavar="FILE", help="write a table; with --add-lane, the saving at each site"
+    )
+    parser.add_argument(
+        "--table",
+        choices=["along", "segments", "flows"],
+        help="what --csv writes (default: along for one flow, else flows)",
+    )
+    _add_traffic(parser.add_argument_group("traffic"))
+    _add_speeds(parser.add_argument_group("speeds", "By default they follow the speed limits."))
+
+    model = parser.add_argument_group("model")
+    model.add_argument("--model", choices=["maxwell", "boltzmann", "simulation"], default="maxwell")
+    model.add_argument(
+        "--passers",
+        type=passers,
+        metavar="N",
+        help="how many of a platoon's followers may pass, or all (default: 1, but all with "
+        "passing distances of your own or the Boltzmann equation)",
+    )
+    model.add_argument(
+        "--headway",
+        type=float,
+        default=1.5,
+        metavar="SECONDS",
+        help="between a held car and the one ahead (default: %(default)g)",
+    )
+    add_threshold_argument(parser)
+
+    lanes = parser.add_argument_group("new passing lanes")
+    lanes.add_argument(
+        "--add-lane", type=float, metavar="KM", help="try a lane of this length at every position"
+    )
+    lanes.add_argument("--lanes", type=int, metavar="N", help="how many to place (default: 1)")
+    add_reading_arguments(parser)
+
+
+def _add_traffic(group: Any) -> None:
+    flows = group.add_mutually_exclusive_group()
+    flows.add_argument(
+        "--flow",
+        type=float,
+        nargs="+",
+        action="extend",
+        help="the vehicles/h that enter (default: the first segment's)",
+    )
+    flows.add_argument("--flows", metavar="FILE", help="a table with one flow for each hour")
+    group.add_argument("--oncoming", type=float, help="vehicles/h (default: as in this direction)")
+    group.add_argument(
+        "--entry", type=float, metavar="SHARE", help="the counted follower share at the start"
+    )
+    group.add_argument("--heavy", type=float, default=0, metavar="PERCENT", help="heavy vehicles")
+
+
+def _add_speeds(group: Any) -> None:
+    source = group.add_mutually_exclusive_group()
+    source.add_argument("--speed", type=float, metavar="MEAN", help="what drivers want, on average")
+    source.add_argument(
+        "--speeds", metavar="NAME:PARAMETERS", help="a scipy.stats distribution, such as norm:90,10"
+    )
+    source.add_argument("--counts", nargs="+", metavar="FILE", help="a counter's file")
+    group.add_argument(
+        "--spread", type=float, metavar="SD", help="of --speed (default: a tenth of it)"
+    )
+    group.add_argument(
+        "--fit",
+        action="store_true",
+        help="fit the counts, for the drivers' own speeds, the entry and the passing distance",
+    )
+    group.add_argument("--lane", help="which lane of the counts")
+
+
+def passers(text: str) -> float:
+    return math.inf if text.lower() in ("all", "inf") else int(text)
+
+
+def _require_companions(arguments: argparse.Namespace) -> None:
+    of_counts = [name for name in vars(arguments) if name.endswith(("_column", "units"))]
+    needs = dict.fromkeys(["fit", "lane", "date_order", "class_speed", *of_counts], "counts")
+    for name, other in (needs | {"spread": "speed", "lanes": "add_lane", "table": "csv"}).items():
+        given = getattr(arguments, name)
+        if given is not None and given is not False and getattr(arguments, other) is None:
+            raise ValueError(f"{setting(name)} needs {setting(other)}")
+    if not 0 <= arguments.heavy <= 100:
+        raise ValueError(f"--heavy must lie in [0, 100], but got {arguments.heavy:g}")
+
+
+def _speeds(arguments: argparse.Namespace, scale: float) -> Any:
+    if arguments.counts is not None:
+        traffic = read_from(argparse.Namespace(**vars(arguments), file=arguments.counts))
+        return (
+            maxwell_fast.road.fit(traffic, threshold=arguments.threshold)
+            if arguments.fit
+            else traffic
+        )
+    if arguments.speed is not None:
+        mean = positive_number("--speed", arguments.speed, finite=True)
+        spread = mean / 10 if arguments.spread is None else arguments.spread
+        return scale * mean, scale * positive_number("--spread", spread, finite=True)
+    if arguments.speeds is not None and arguments.miles:
+        raise ValueError("--speeds is in km/h; with --miles, give --speed and --spread in mph")
+    return None if arguments.speeds is None else parse_speeds(arguments.speeds)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from ...road._corridor import passers_that_suit
+    from ...road._corridor.service import KM_PER_MILE
+    from ...road._corridor.table import read_flows
+
+    _require_companions(arguments)
+    if arguments.plot is not None:
+        figure_format(arguments.plot)
+    if arguments.csv is not None:
+        require_writable(arguments.csv)
+    miles, scale = arguments.miles, KM_PER_MILE if arguments.miles else 1.0
+    options = {} if arguments.counts else {n: getattr(arguments, n) for n in _TABLE_OPTIONS}
+    segments = maxwell_fast.road.read_segments(arguments.segments, miles=miles, **options)
+    flow = arguments.flow if arguments.flows is None else read_flows(arguments.flows)
+    passing = arguments.passers
+    if passing is None:
+        passing = passers_that_suit(segments, arguments.fit, arguments.model)
+
+    road = maxwell_fast.road.corridor(
+        segments,
+        flow=flow[0] if flow is not None and len(flow) == 1 else flow,
+        speeds=_speeds(arguments, scale),
+        passers=passing,
+        heavy=arguments.heavy / 100,
+        **{
+            name: getattr(arguments, name)
+            for name in ("headway", "threshold", "entry", "model", "oncoming", "lane")
+        },
+    )
+    plan = None
+    if arguments.add_lane is not None:
+        length = scale * positive_number("--add-lane", arguments.add_lane, finite=True)
+        plan = road.add_lanes(length, 1 if arguments.lanes is None else arguments.lanes)
+
+    if arguments.json:
+        print_json((plan or road).to_dict(miles))
+    else:
+        print("\n\n".join(result.summary(miles) for result in (road, plan) if result))
+    if arguments.csv is not None and plan and arguments.table is None:
+        plan.to_csv(arguments.csv, miles)
+    elif arguments.csv is not None:
+        (plan.after if plan else road).to_csv(arguments.csv, arguments.table, miles)
+    if arguments.plot is not None:
+        (plan or road).plot(arguments.plot, miles)
+    return 0

@@ -1,0 +1,104 @@
+"""maxwell-fast corridor, as a user types it."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import maxwell_fast as mf
+from maxwell_fast.cli import main
+
+HIGHWAY = Path(__file__).parents[3] / "examples" / "highway.csv"
+REFERENCE = "length (km),passing distance (km)\n4,5\n2,inf\n1.5,0.5\n"
+MILE = 1.609344
+
+
+def columns(path):
+    with path.open() as file:
+        header, *rows = csv.reader(file)
+    return dict(zip(header, zip(*rows, strict=True), strict=True))
+
+
+@pytest.mark.parametrize("speeds", ["--speed 90 --spread 10", "--speeds truncnorm:-3,3,90,10"])
+def test_the_reference_road(run_json, write, tmp_path, speeds):
+    table = tmp_path / "along.csv"
+    result = run_json("corridor", write(REFERENCE), "--flow", 600, *speeds.split(), "--csv", table)
+    assert result["passers"] is None
+    assert result["follower_share"][-1] == pytest.approx(0.326570, abs=1e-6)
+    assert result["segments"][1]["passing_distance"] == "inf"
+    assert [float(x) for x in columns(table)["delay (s)"]] == result["delay"]
+
+
+def test_miles_convert_flags_and_results(run_json, write):
+    common = ["corridor", write(REFERENCE), "--flow", 600]
+    km = run_json(*common, "--speed", 55 * MILE, "--add-lane", MILE)
+    miles = run_json(*common, "--speed", 55, "--add-lane", 1, "--miles")
+    for name, factor in [("x", MILE), ("travel_speed", MILE), ("follower_density", 1 / MILE)]:
+        assert np.multiply(miles[name], factor) == pytest.approx(km[name])
+    assert miles["overall"]["level_of_service"] == km["overall"]["level_of_service"]
+    (lane,) = miles["added_lanes"]["lanes"]
+    assert lane["end"] - lane["start"] == pytest.approx(1)
+    assert lane["start"] * MILE == pytest.approx(km["added_lanes"]["lanes"][0]["start"])
+
+
+def test_a_file_of_flows_gives_hours_at_each_level(write, tmp_path, capsys):
+    flows = np.arange(0, 1000, 2)
+    hours = write("flow\n" + "\n".join(map(str, flows)))
+    outputs = ["--csv", tmp_path / "out.csv", "--plot", tmp_path / "year.png"]
+    assert main(list(map(str, ["corridor", HIGHWAY, "--flows", hours, *outputs]))) == 0
+    expected = mf.road.corridor(HIGHWAY, flows, passers=1).overall
+    assert ", ".join(f"{k} {n}" for k, n in expected.hours.items()) in capsys.readouterr().out
+    assert columns(tmp_path / "out.csv")["level_of_service"] == tuple(expected.level_of_service)
+    assert (tmp_path / "year.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_lanes_are_reported_and_drawn(write, tmp_path, capsys):
+    road = write("length,type,limit\n6,no passing,90\n")
+    outputs = ["--csv", tmp_path / "sites.csv", "--plot", tmp_path / "plan.svg"]
+    assert main(list(map(str, ["corridor", road, "--flow", 500, "--add-lane", 1, *outputs]))) == 0
+    sites = columns(tmp_path / "sites.csv")
+    best = float(sites["start (km)"][np.argmax(np.array(sites["delay_saved (s)"], float))])
+    assert f"{best:.2f} to {best + 1:.2f} km saves" in capsys.readouterr().out
+    assert "new lane" in (tmp_path / "plan.svg").read_text()
+
+
+def test_speeds_from_counts_and_from_their_fit(run_json, write, synthetic):
+    lane = mf.road.fit(mf.road.read(synthetic)).lanes[0]
+    common = ["corridor", write("length,type\n2,passing zone\n"), "--flow", 400]
+    common += ["--counts", synthetic, "--lane", lane.lane]
+    counted, fitted = run_json(*common), run_json(*common, "--fit")
+    assert (counted["passers"], fitted["passers"]) == (1, None)
+    assert fitted["segments"][0]["passing_distance"] == pytest.approx(lane.passing_distance)
+    assert fitted["overall"]["free_speed"] > counted["overall"]["free_speed"]
+
+
+def test_the_montana_road_from_its_file_to_a_plot(run_json, field_file, tmp_path):
+    file = field_file("montana_us287_segments.csv")
+    result = run_json("corridor", file, "--miles", "--plot", tmp_path / "road.png")
+    assert result["overall"]["end"] == pytest.approx(27.7, abs=0.05)
+    assert len(result["segments"]) == 26
+    before, lane = result["segments"][8:10]
+    assert lane["type"] == "passing lane"
+    assert lane["follower_share"] < before["follower_share"] - 0.1
+    assert (tmp_path / "road.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--flow 2100", "segment 5 (line 6 of highway.csv)"),
+        ("--spread 5", "--spread needs --speed"),
+        ("--lanes 2", "--lanes needs --add-lane"),
+        ("--speed-column 2", "--speed-column needs --counts"),
+        ("--add-lane 30", "do not fit"),
+        ("--heavy 120", "--heavy must lie in [0, 100]"),
+        ("--model boltzmann --passers 2", "leave out --passers"),
+        ("--plot road.bmpx", "cannot save a plot"),
+    ],
+)
+def test_bad_flags(capsys, flags, cause):
+    assert main(["corridor", str(HIGHWAY), *flags.split()]) == 2
+    printed = capsys.readouterr()
+    assert cause in printed.err
+    assert not printed.out
