@@ -1,6 +1,7 @@
 """The picture of a prediction."""
 
 import math
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from .._solve import solve
 from .._support.figures import literal, new_figure, save_figure
 from .._support.files import FilePath
 from ._distribution import MeasuredSpeeds
-from ._summaries import Record, warnings
+from ._summaries import Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -90,10 +91,12 @@ def draw_prediction(result: Record, speeds: MeasuredSpeeds, path: FilePath | Non
     _draw_map(size_by_speed, result, speeds, states[-1])
     passing = f"passing time {result['passing_time']:.4g} s" if steady else "passing forbidden"
     where = ", ".join(filter(None, [result["file"], result["lane"] and f"lane {result['lane']}"]))
-    title = (
+    figure.suptitle(
         f"{literal(where)}: {result['density']:.4g} vehicles/km, {passing}, R = {result['R']:.3g}"
     )
-    figure.suptitle("\n".join(filter(None, [title, warnings(result)])))
+    if result["doubts"]:
+        lines = (textwrap.fill(f"Warning: {doubt}", 190) for doubt in result["doubts"])
+        figure.supxlabel("\n".join(lines), fontsize="small", color="C3")
     if path is not None:
         save_figure(figure, path)
     return figure

@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import exact
+from ..._support.advice import setting
 from ..._support.arguments import Floats
 from .._distribution import MeasuredSpeeds
+from .._origin import counted
 from .curve import FlowCurve
 from .recording import Hours
 
@@ -47,8 +49,8 @@ def _predicted_drops(speeds: MeasuredSpeeds, R: float) -> Floats:
     small = -np.diff(exact.Q_mv(np.arange(1, len(LEADER_SIZES) + 1)[:, None], u, R))
     every = np.diff(2 * u / (1 + np.sqrt(1 + 2 * R * u)))
     v = speeds.ppf((u[1:] + u[:-1]) / 2)
-    counted = v * np.vstack([small, np.maximum(every - small.sum(axis=0), 1e-300)])
-    means: Floats = counted @ v / counted.sum(axis=1)
+    met = v * np.vstack([small, np.maximum(every - small.sum(axis=0), 1e-300)])
+    means: Floats = met @ v / met.sum(axis=1)
     return means[0] - means[1:]
 
 
@@ -99,6 +101,19 @@ def leader_doubts(leaders: Leaders | None) -> list[str]:
         f"the platoons do not come from slow leaders ({evidence}), but perhaps from a signal, a "
         "junction or chance. The intrinsic speeds, the passing time and the passing distance are "
         "not sound, nor are predicted speeds; the follower share at a flow does not rest on them"
+    ]
+
+
+def queue_doubts(speed: Floats, hour_of: NDArray[np.intp]) -> list[str]:
+    """Counts the hours in which many vehicles crawl. Unknown speeds are NaN."""
+    crawling = np.bincount(hour_of, speed < np.nanmedian(speed) / 2)
+    queued = int((crawling > np.maximum(20, np.bincount(hour_of) / 5)).sum())
+    if not queued:
+        return []
+    return [
+        f"traffic queued in {counted(queued, 'hour')}, with over a fifth of the vehicles at under "
+        f"half the usual speed. The model has no queues; leave them out with {setting('hours')} "
+        f"or {setting('days')}"
     ]
 
 

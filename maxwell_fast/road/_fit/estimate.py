@@ -159,11 +159,14 @@ def _with_drivers(result: LaneFit, lane: Lane, speed: Floats, sizes: list[float]
         times = road.passing_time, low.passing_time, high.passing_time
         interval = widened(*times, platoons.sizes.size, result.confidence)
         result = replace(result, passing_time=road.passing_time, passing_time_interval=interval)
-    return _doubting(result, checks.leader_doubts(leaders))
+    return _doubting(
+        result, checks.leader_doubts(leaders) + checks.queue_doubts(speed, lane.hour_of)
+    )
 
 
 def _with_passing_distance(result: LaneFit, lane: Lane, kmh: Floats, sizes: list[float]) -> LaneFit:
-    kmh = kmh[~np.isnan(kmh)]
+    # Differences in pace are ruled by the slowest speeds, so a few crawlers must not count.
+    kmh = kmh[kmh > np.nanmedian(kmh) / _SPEED_RANGE]
     spot = measured_speeds(kmh, np.ones(kmh.size))
     if not spot.mean_difference():
         return result
@@ -183,13 +186,12 @@ def _with_passing_distance(result: LaneFit, lane: Lane, kmh: Floats, sizes: list
 
 
 def _plausible_speeds(traffic: Traffic, rows: NDArray[np.intp]) -> Floats:
-    """NaN where a speed is unknown or far out of range."""
+    """NaN where a speed is unknown, zero or far too high."""
     if traffic.speed is None or not (moving := traffic.speed[rows] >= AT_REST).any():
         return np.full(rows.size, np.nan)
     speed = traffic.speed[rows]
     median = np.quantile(speed[moving], 0.5, method="lower")
-    usual = (speed > median / _SPEED_RANGE) & (speed < median * _SPEED_RANGE)
-    return np.where(usual, speed, np.nan)
+    return np.where(moving & (speed < median * _SPEED_RANGE), speed, np.nan)
 
 
 def fit_lane(lane: Lane, traffic: Traffic, confidence: float) -> LaneFit:

@@ -82,12 +82,10 @@ def _pace_difference(speeds: MeasuredSpeeds) -> float:
     return float(2 * np.mean((1 - 2 * _QUANTILES) / speeds.ppf(_QUANTILES)))
 
 
-def along_road(
-    spot: MeasuredSpeeds, demand: Demand, size: float, threshold: float
-) -> tuple[MeasuredSpeeds, float]:
-    """The drivers' speeds at a point and the passing distance in km, from `spot` speeds in km/h.
+def _held_up(demand: Demand, size: float, threshold: float) -> tuple[float, Floats]:
+    """Δw L in hours, and the R of each class, at which a counter sees platoons of mean `size`.
 
-    The distance is 0 if chance alone gives platoons of the mean `size`.
+    Both are 0 if chance alone makes the platoons that long.
     """
     headway = min(HEADWAY, threshold)
     # Taking the headway out of every gap leaves points, at this flow in vehicles a second.
@@ -98,8 +96,22 @@ def along_road(
         counted = c * np.exp(-flow * c * (threshold - headway))
         return float(np.average(counted, weights=demand.vehicles)) - 1 / size
 
-    # At this k = Δw L the platoons are long enough in every class, even without chance.
+    # At this k the platoons are long enough in every class, even without chance.
     most = 2 * laws.collision_number(size) / flow.min()
     k = optimize.brentq(excess_platoons, 0, most) if excess_platoons(0) > 0 else 0.0
-    desired = spot.intrinsic(k * flow, demand.vehicles)
-    return desired, k / HOUR / _pace_difference(desired)
+    return k / HOUR, k * flow
+
+
+def along_road(
+    spot: MeasuredSpeeds, demand: Demand, size: float, threshold: float
+) -> tuple[MeasuredSpeeds, float]:
+    """The drivers' speeds at a point and the passing distance in km, from `spot` speeds in km/h."""
+    delay, R = _held_up(demand, size, threshold)
+    desired = spot.intrinsic(R, demand.vehicles)
+    return desired, delay / _pace_difference(desired)
+
+
+def distance_at(desired: MeasuredSpeeds, flow: float, size: float, threshold: float) -> float:
+    """The passing distance that gives platoons of mean `size` at one flow; NaN if none does."""
+    delay, _ = _held_up(Demand(np.ones(1), np.array([flow])), size, threshold)
+    return delay / _pace_difference(desired) or math.nan

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._support.advice import setting
-from ..._support.arguments import Floats, non_negative_array
+from ..._support.arguments import Floats, non_negative_array, positive_number
 from ..._support.files import FilePath
 from .._distribution import MeasuredSpeeds
 from .._origin import Topic
 from .._summaries import Record, record_of
 from .._traffic import lane_named
-from . import laws
+from . import laws, passing
 from .checks import Leaders, shares_by_flow
 from .curve import FlowCurve
 from .plot import draw_fit
@@ -135,6 +135,32 @@ class LaneFit:
                 f"the flow of lane {self.lane} is unknown; give {setting('time_column')}"
             )
         return self.curve.follower_share(flow)
+
+    def passing_distance_at(self, flow: float) -> float:
+        """The passing distance at which a long `corridor` gives `follower_share_at(flow)`.
+
+        `passing_distance` is one figure for all hours, and tends to be too long for the busiest.
+
+        Parameters
+        ----------
+        flow : float
+            Vehicles an hour in the lane.
+
+        Returns
+        -------
+        float
+            Kilometres; NaN without speeds, or if chance alone gives that many followers.
+
+        Examples
+        --------
+        >>> lane = mf.road.fit(mf.road.read("counts.csv")).lane(1)
+        >>> zone = mf.road.Segment(4, passing_distance=lane.passing_distance_at(600))
+        """
+        flow = positive_number("flow", flow, finite=True)
+        platoons = 1 - float(self.follower_share_at(flow))
+        if self.desired_speeds is None or not platoons:
+            return math.nan
+        return passing.distance_at(self.desired_speeds, flow, 1 / platoons, self.threshold)
 
     def expected_counts(self) -> dict[str, Floats]:
         """`platoon_counts` as each law would have them, with all hours pooled."""

@@ -109,6 +109,28 @@ def test_the_passing_distance_leaves_out_chance_followers():
     assert lane.follower_share_at(lane.peak_hour.flow) == lane.peak_hour.fitted_share
 
 
+@pytest.mark.parametrize("threshold", [2.5, 3.5])
+def test_a_long_corridor_gives_back_the_followers_of_the_lane(threshold):
+    traffic = generated.with_passing_time(np.random.default_rng(1), [500] * 4).traffic
+    lane = mf.road.fit(traffic, threshold=threshold).lane()
+    road = mf.road.corridor(
+        [mf.road.Segment(30, passing_distance=lane.passing_distance)],
+        flow=lane.flow,
+        speeds=lane.desired_speeds,
+        threshold=threshold,
+        x=[30],
+    )
+    assert road.follower_share[-1] == pytest.approx(lane.follower_share, abs=0.002)
+
+
+@pytest.mark.parametrize("flow", [150, 700])
+def test_the_passing_distance_at_a_flow_gives_back_that_flow(timed, flow):
+    lane = timed[0]
+    zone = mf.road.Segment(30, passing_distance=lane.passing_distance_at(flow))
+    road = mf.road.corridor([zone], flow=flow, speeds=lane.desired_speeds, x=[30])
+    assert road.follower_share[-1] == pytest.approx(lane.follower_share_at(flow), abs=0.001)
+
+
 def test_the_passing_distance_is_in_km_whatever_the_unit_and_the_faults():
     traffic = generated.with_passing_distance(np.random.default_rng(1), [500] * 4).traffic
     speed = traffic.speed / 1.609344
@@ -123,7 +145,7 @@ def test_the_passing_distance_is_in_km_whatever_the_unit_and_the_faults():
 def test_fewer_followers_than_chance_have_no_passing_distance():
     time = np.cumsum([6.0] * 49 + [1.0] + [6.0] * 50)
     lane = mf.road.fit(mf.road.Traffic(50 + time % 11, units="km/h", time=time)).lane()
-    assert np.isnan(lane.passing_distance)
+    assert np.isnan([lane.passing_distance, lane.passing_distance_at(600)]).all()
     assert "by chance" in lane.notes[-1]
 
 
@@ -139,6 +161,13 @@ def test_platoons_behind_a_signal_are_not_presented_as_sound():
         assert phrase in text
     assert "not sound" in fitted.plot().axes[2].get_legend_handles_labels()[1][-1]
     assert "Warning: the platoons do not come from" in repr(mf.road.predict(lane, t=[1]))
+
+
+def test_hours_with_a_queue_are_counted():
+    traffic = generated.with_passing_time(np.random.default_rng(1), [500] * 6).traffic
+    traffic.speed[traffic.time - generated.START < 5400] /= 4
+    assert "queued in 2 hours" in mf.road.fit(traffic).lane().doubts[-1]
+    assert not mf.road.fit(traffic, hours="2-6").lane().doubts
 
 
 def test_hours_that_the_curve_cannot_follow_are_named():
