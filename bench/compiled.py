@@ -9,10 +9,14 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 # A peer is built for this machine alone, so it may use what a shipped build may not.
 FLAGS = ["-O3", "-march=native", "-fno-math-errno", "-fopenmp-simd", "-shared", "-fPIC"]
+
+DOUBLES = np.ctypeslib.ndpointer(np.float64, flags="C")
+INTEGERS = np.ctypeslib.ndpointer(np.intc, flags="C")
 
 
 @cache

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from .against import located
 from .report import Report
 from .timing import rounds_for, seconds_of
 
@@ -26,11 +27,20 @@ def pytest_addoption(parser):
     group.addoption(
         "--slow-peers", action="store_true", help="also run peers that take minutes a run"
     )
+    group.addoption(
+        "--against",
+        metavar="COMMIT",
+        help="also time this commit, which is built under build/against and kept; "
+        "--against=FOLDER takes one that is built already",
+    )
     group.addoption("--require-targets", action="store_true", help="fail if a target is missed")
 
 
 def pytest_configure(config):
     config.stash[REPORT] = Report(Path(config.getoption("--report-to")))
+    if other := config.getoption("--against"):
+        # A name that is wrong should not wait for its turn to say so.
+        located(other)
 
 
 @pytest.fixture(scope="session")

@@ -1,14 +1,17 @@
-"""The search for the loosest tolerance at which a solver is accurate enough."""
+"""The search for the tolerance and range at which a solver is fastest, yet accurate enough."""
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 TARGET_ERROR = 1e-6
 RUNGS_PER_DECADE = 4
 LOOSEST = 1e-1
 TIGHTEST = 1e-12
+# The search for a range ends after this many in a row that are no faster.
+PATIENCE = 2
+TIMED_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,7 @@ class Trial:
     error: float
     seconds: float
     answer: object
+    range: float | None = None
 
 
 def trial(run, error_of, tolerance):
@@ -52,4 +56,39 @@ def loosest(run, error_of, *, target=TARGET_ERROR, start=LOOSEST):
         decades_to_spare = min(math.log10(found.error / target) - 1, 1)
         rung += max(1, int(RUNGS_PER_DECADE * decades_to_spare))
         assert rung <= bottom, f"no tolerance reaches {target:g}; the last gave {found.error:g}"
+    return found
+
+
+def fastest(run_on, error_of, ranges, *, start, tight):
+    """The quickest of the trials that `loosest` finds for `run_on(range)`. `ranges` lengthen.
+
+    A range is too short if it misses the target at the tolerance `tight`. The first that will do
+    leaves little of the target to the steps, so a longer one may be faster.
+    """
+    best, slower = None, 0
+    for each in ranges:
+        run = run_on(each)
+        if not best and trial(run, error_of, tight).error > TARGET_ERROR:
+            continue
+        found = loosest(run, error_of, start=start)
+        times = [found.seconds]
+        while sum(times) < TIMED_SECONDS and len(times) < 20:
+            times.append(trial(run, lambda answer: 0, found.tolerance).seconds)
+        start, slower = found.tolerance, slower + 1
+        if not best or min(times) < best.seconds:
+            best, slower = replace(found, seconds=min(times), range=each), 0
+        if slower == PATIENCE:
+            break
+    assert best, f"no range reaches {TARGET_ERROR:g}"
+    return best
+
+
+def remembered(kept, run_on, error_of, search):
+    """A new trial of the setting that was kept or, unless that is accurate enough, `search()`."""
+    if setting := kept.read():
+        found = trial(run_on(setting["range"]), error_of, setting["tolerance"])
+        if found.error <= TARGET_ERROR:
+            return replace(found, range=setting["range"])
+    found = search()
+    kept.write({"range": found.range, "tolerance": found.tolerance})
     return found

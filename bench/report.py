@@ -43,10 +43,12 @@ class Run:
     error: float
     evaluations: int
     seconds: float
+    stepped_sizes: int
 
     def cells(self):
-        figures = [f"{self.tolerance:.1e}", f"{self.error:.1e}", f"{self.evaluations:,}"]
-        return [self.workload, self.solver, *figures, duration(self.seconds)]
+        accuracy = [f"{self.tolerance:.1e}", f"{self.error:.1e}"]
+        work = [f"{self.stepped_sizes:,}", f"{self.evaluations:,}", duration(self.seconds)]
+        return [self.workload, self.solver, *accuracy, *work]
 
 
 @dataclass
@@ -69,7 +71,7 @@ class Report:
 
     def markdown(self):
         runs = _table(
-            ["Workload", "Solver", "Tolerance", "Error", "Evaluations", "Time"], self.runs
+            ["Workload", "Solver", "Tolerance", "Error", "Range", "Evaluations", "Time"], self.runs
         )
         ratios = _table(["Ratio", "Measured", "Target", "Verdict", "From"], self.ratios)
         return "\n\n".join(filter(None, [runs, ratios, f"Hardware: {hardware()}."])) + "\n"

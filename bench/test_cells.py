@@ -1,77 +1,85 @@
-"""A host's workload: many small cells, advanced in small steps."""
+"""Many small cells against their peers and on two threads, and the cost of one call."""
 
 import subprocess
-from functools import cache
+import time
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import maxwell_fast as mf
 from maxwell_fast._support.embedding import compiler_flags, linker_flags
 
-from .ladder import loosest
-from .peers.numpy_cells import NumPyCells
+from .kept import Kept
+from .ladder import fastest, loosest, remembered
+from .peers.lane_cells import BIN_SHARES, METHODS, LaneCells
+from .peers.numpy_cells import BLOCK, NumPyCells
 from .report import duration
-from .timing import seconds_of, thread_speed_up
+from .road_cells import CALLS, DT, MOVING, SIZES, STILL, EngineCells, Road
+from .timing import best_seconds, seconds_of, share_of_control
 
-CELLS, SIZES, CALLS, DT = 10_000, 64, 100, 0.1
-WORKLOAD = f"{CELLS:,} cells of {SIZES} sizes, {CALLS} calls"
-# In random order, so that neighbours in a vector are as unlike as they can be.
-R = np.exp(np.random.default_rng(0).uniform(np.log(0.1), np.log(10), CELLS))
-CHECKED_CALLS = (1, 10, CALLS)
-M = np.arange(1, SIZES + 1)
-# Errors are judged on these cells, which include the least and the greatest R.
-SAMPLE = np.argsort(R)[np.linspace(0, CELLS - 1, 100).astype(int)]
-
-
-def drive(cells, sample=SAMPLE):
-    """P_m after each of CHECKED_CALLS."""
-    seen = []
-    for call in range(1, CALLS + 1):
-        cells.advance(DT)
-        if call in CHECKED_CALLS:
-            seen.append(cells.P_m[sample])
-    return np.array(seen)
-
-
-def engine(tol, threads=1):
-    return mf.Stepper(R, max_size=SIZES, tol=tol, threads=threads)
+ROAD = "road_cells.py"
+each_road = pytest.mark.parametrize("road", [STILL, MOVING], ids=lambda road: road.id)
 
 
 @cache
-def exact():
-    return mf.exact.P_m(M, R[SAMPLE, None], DT * np.array(CHECKED_CALLS)[:, None, None])
+def engine_trial(road):
+    return loosest(road.solver(EngineCells), road.error, start=1e-4)
 
 
-def error_of(seen):
-    return float((np.abs(seen - exact()) @ M).max())
+def engine_call(road, threads=1):
+    return partial(road.solver(EngineCells, threads=threads), engine_trial(road).tolerance)
 
 
-@cache
-def engine_trial():
-    return loosest(lambda tol: drive(engine(tol)), error_of, start=1e-3)
+def tuned_lanes(road, name):
+    """The compiled peer's best trial with the method `name`, and a call that repeats it."""
+
+    def run_on(share):
+        return road.solver(LaneCells, method=METHODS[name], most_in_bin=share)
+
+    kept = Kept(f"lanes {name}, {road}", ["peers/lane_cells.c", "peers/lane_cells.py", ROAD])
+    search = partial(fastest, run_on, road.error, BIN_SHARES, start=1e-5, tight=1e-7)
+    found = remembered(kept, run_on, road.error, search)
+    return found, partial(run_on(found.range), found.tolerance)
 
 
-def test_against_numpy(measure, report):
-    ours = engine_trial()
-    # The sampled cells alone give the search a cheap first guess.
-    guess = loosest(lambda tol: drive(NumPyCells(R[SAMPLE], SIZES, tol), ...), error_of)
-    peer = loosest(lambda tol: drive(NumPyCells(R, SIZES, tol)), error_of, start=guess.tolerance)
-    seconds = measure(lambda: drive(engine(ours.tolerance)))
+def report_peer(report, kind, road, peer, ours, error, target, note):
     report.ratio(
-        "Cells: speed-up over NumPy",
-        peer.seconds / seconds,
-        at_least=10,
-        detail=f"{WORKLOAD}: {duration(peer.seconds)} at an error of {peer.error:.1e}, "
-        f"against {duration(seconds)} at {ours.error:.1e}",
+        f"{kind} peer over the engine, {road}",
+        peer / ours,
+        at_least=target,
+        detail=f"{note} {duration(peer)} at an error of {error:.1e}, "
+        f"engine {duration(ours)} at {engine_trial(road).error:.1e}",
     )
 
 
+@each_road
+def test_against_numpy(road, report, pytestconfig):
+    # It steps one block after another, so its time is in proportion to the cells.
+    part = road if pytestconfig.getoption("--slow-peers") else Road(BLOCK, road.moved)
+    run, kept = part.solver(NumPyCells), Kept(f"NumPy, {part}", ["peers/numpy_cells.py", ROAD])
+    peer = remembered(
+        kept, lambda _: run, part.error, partial(loosest, run, part.error, start=1e-4)
+    )
+    (ours,) = best_seconds(engine_call(road), clock=time.process_time)
+    parts = road.cells // part.cells
+    note = "NumPy" if parts == 1 else f"NumPy, timed on {part.cells} cells and scaled up,"
+    target = 10 if road == STILL else None
+    report_peer(report, "Plain", road, parts * peer.seconds, ours, peer.error, target, note)
+
+
+@each_road
+def test_against_lanes(road, report):
+    trials, calls = zip(*(tuned_lanes(road, name) for name in METHODS), strict=True)
+    ours, *theirs = best_seconds(engine_call(road), *calls, clock=time.process_time)
+    peer, name, error = min(zip(theirs, METHODS, (found.error for found in trials), strict=True))
+    report_peer(report, "Strongest compiled", road, peer, ours, error, 1, f"C {name} in lanes")
+
+
 def test_two_threads(report):
-    tol = engine_trial().tolerance
-    calls = [lambda threads=threads: drive(engine(tol, threads)) for threads in (1, 2)]
-    ratio, detail = thread_speed_up(*calls, 7)
-    report.ratio("Cells: speed-up on two threads", ratio, at_least=1.7, detail=detail)
+    share, detail = share_of_control(engine_call(STILL), engine_call(STILL, threads=2), 7)
+    report.ratio(f"Two threads over the control, {STILL}", share, at_least=0.9, detail=detail)
 
 
 def test_one_small_cell(measure, report, tmp_path):

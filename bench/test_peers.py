@@ -1,24 +1,35 @@
-"""The engine against its peers, each at its loosest tolerance, on one thread."""
+"""The engine against its peers, each at its quickest setting, on one thread."""
 
 import time
 
 import pytest
 
 from .report import Run, duration
-from .solvers import COMPILED_PEERS, ENGINE, PYTHON_PEERS, SOLVERS, tuned
-from .workloads import LARGE, MEDIUM, SMALL, SPEEDS
+from .solvers import ENGINE, PEERS, SOLVERS, tuned
+from .workloads import GENERAL_START, LARGE, MEDIUM, SMALL, SPEEDS, TINY, ZONES
 
-LONG_SECONDS = 10
+LONG_SECONDS = 2
+WORKLOADS = [TINY, SMALL, MEDIUM, GENERAL_START, ZONES, SPEEDS, LARGE]
+# Each kind of peer: whether it is compiled, whether it may have a bin, and the engine's targets.
+KINDS = {
+    "plain Python-driven": (False, False, {SMALL: 40, MEDIUM: 40}),
+    "plain compiled": (True, False, {SMALL: 5, MEDIUM: 5}),
+    "strongest Python-driven": (False, True, {}),
+    "strongest compiled": (True, True, dict.fromkeys(WORKLOADS, 1) | {SMALL: 4, MEDIUM: 10}),
+}
 
-each_workload = pytest.mark.parametrize(
-    "workload", [SMALL, MEDIUM, SPEEDS, LARGE], ids=lambda workload: workload.id
-)
+each_workload = pytest.mark.parametrize("workload", WORKLOADS, ids=lambda workload: workload.id)
 
 
-def is_slow(solver, workload):
+def is_slow(name, workload):
+    """Whether its search takes minutes. The faster peers of each kind run all the same."""
+    if name == ENGINE or workload == TINY:
+        return False
     if workload == LARGE:
-        return solver != ENGINE
-    return workload != SMALL and solver == "RK45"
+        return name != "C ARKODE 548B with bin"
+    if workload in (SMALL, MEDIUM):
+        return name == "RK45" and workload == MEDIUM
+    return "LSODA" not in name and "ARKODE" not in name
 
 
 # On a busy machine the wall clock would flatter the engine, whose runs fit between interruptions.
@@ -28,32 +39,31 @@ def is_slow(solver, workload):
 @each_workload
 def test_time(workload, solver, benchmark, measure, report, pytestconfig):
     if is_slow(solver, workload) and not pytestconfig.getoption("--slow-peers"):
-        pytest.skip("this peer takes many minutes on this workload; pass --slow-peers to run it")
+        pytest.skip("this peer takes minutes on this workload; pass --slow-peers to run it")
     run, found = tuned(solver, workload)
     benchmark.group = str(workload)
-    _, evaluations = found.answer
-    # The search ended with the very same call, so that counts as a round; a long one is enough.
+    _, evaluations, stepped = found.answer
+    # The trial was the very same call, so that counts as a round; a long one is enough.
     best = found.seconds
     if best < LONG_SECONDS:
         best = min(best, measure(lambda: run(found.tolerance), estimate=best))
-    report.runs.append(Run(str(workload), solver, found.tolerance, found.error, evaluations, best))
+    report.runs.append(
+        Run(str(workload), solver, found.tolerance, found.error, evaluations, best, stepped)
+    )
 
 
 @each_workload
-@pytest.mark.parametrize(
-    ("kind", "peers", "target"),
-    [("Python-driven", PYTHON_PEERS, 40), ("compiled", COMPILED_PEERS, 5)],
-    ids=["python", "compiled"],
-)
-def test_speed_up(kind, peers, target, workload, report):
+@pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.replace(" ", "_"))
+def test_speed_up(kind, workload, report):
+    compiled, with_bin, targets = KINDS[kind]
     seconds = {run.solver: run.seconds for run in report.runs if run.workload == str(workload)}
-    timed = peers.keys() & seconds.keys()
-    if not timed or ENGINE not in seconds:
-        pytest.skip(f"the engine and a {kind} peer were not both timed on this workload")
-    fastest = min(timed, key=seconds.get)
+    timed = [name for name, peer in PEERS.items() if name in seconds and peer.compiled == compiled]
+    if ENGINE not in seconds or not any(PEERS[name].has_bin == with_bin for name in timed):
+        pytest.skip("the engine and a peer of this kind were not both timed on this workload")
+    fastest = min((name for name in timed if with_bin or not PEERS[name].has_bin), key=seconds.get)
     report.ratio(
-        f"Fastest {kind} peer over the engine, {workload}",
+        f"{kind[0].upper()}{kind[1:]} peer over the engine, {workload}",
         seconds[fastest] / seconds[ENGINE],
-        at_least=target if workload in (SMALL, MEDIUM) else None,
+        at_least=targets.get(workload),
         detail=f"{fastest} {duration(seconds[fastest])}, engine {duration(seconds[ENGINE])}",
     )

@@ -27,7 +27,7 @@ QUICK_SECONDS = 0.1
 
 def curve(solver):
     """(error, seconds) at each tolerance that gives a usable answer."""
-    attempt = partial(trial, SOLVERS[solver](WORKLOAD), partial(error_on, WORKLOAD))
+    attempt = partial(trial, SOLVERS[solver].make(WORKLOAD), partial(error_on, WORKLOAD))
     for tolerance in TOLERANCES:
         found = attempt(tolerance)
         if found.error <= WORST_SHOWN:

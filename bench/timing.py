@@ -3,6 +3,7 @@
 import statistics
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 BUDGET_SECONDS = 1.0
 MOST_ROUNDS = 200
@@ -19,19 +20,27 @@ def rounds_for(seconds):
     return max(least, min(MOST_ROUNDS, int(BUDGET_SECONDS / seconds)))
 
 
-def best_seconds(*calls, clock=time.perf_counter):
-    """The best time of each call. They take turns, so that a slow spell hits all alike."""
-    times = [[seconds_of(call, clock) for call in calls]]
-    for _ in range(rounds_for(sum(times[0]) / len(calls))):
-        times.append([seconds_of(call, clock) for call in calls])
+def best_of(*timers, least=0):
+    """The fewest seconds that each timer returns, if a turn takes at least `least`.
+
+    They take turns, so that a slow spell hits all alike.
+    """
+    times = [[timer() for timer in timers]]
+    for _ in range(rounds_for(max(sum(times[0]) / len(timers), least))):
+        times.append([timer() for timer in timers])
     return [min(column) for column in zip(*times, strict=True)]
 
 
-def thread_speed_up(one, two, rounds):
-    """The median ratio of neighbouring runs, and a line on the times behind it.
+def best_seconds(*calls, clock=time.perf_counter):
+    """The best time of each call."""
+    return best_of(*(partial(seconds_of, call, clock) for call in calls))
 
-    A shared host does not always grant two whole cores. Two unrelated one-thread runs side by side
-    show what it granted at the time.
+
+def share_of_control(one, two, rounds):
+    """What two threads gain over what the control gains, and a line on the times behind it.
+
+    A shared host does not always grant two whole cores. The control, two unrelated one-thread runs
+    side by side, shows what it granted. Each ratio is of neighbouring runs, and the median counts.
     """
     with ThreadPoolExecutor(2) as pool:
 
@@ -39,10 +48,10 @@ def thread_speed_up(one, two, rounds):
             list(pool.map(lambda call: call(), [one, one]))
 
         times = [[seconds_of(call) for call in (one, two, side_by_side)] for _ in range(rounds)]
-    alone, shared, _ = map(statistics.median, zip(*times, strict=True))
-    granted = statistics.median(2 * a / both for a, _, both in times)
+    figures = ((a, a / b, 2 * a / both, both / (2 * b)) for a, b, both in times)
+    alone, gained, granted, share = map(statistics.median, zip(*figures, strict=True))
     detail = (
-        f"median of {rounds} pairs, {1e3 * alone:.0f} ms and {1e3 * shared:.0f} ms; "
-        f"unrelated runs gained {granted:.2f}"
+        f"two threads gain {gained:.2f} and the control {granted:.2f}; "
+        f"medians of {rounds} rounds, {1e3 * alone:,.0f} ms on one thread"
     )
-    return statistics.median(a / b for a, b, _ in times), detail
+    return share, detail

@@ -1,111 +1,130 @@
-/* The truncated equations of equations.py in C, with FFTW for the collisions. */
+/* The equations of equations.py in C. With an overflow bin, each row has a range of its own, and
+ * ends with its clusters and cars of all sizes; overflow_bin.h has what the bin returns. */
 
-#include <complex.h>
-#include <fftw3.h>
-#include <stdlib.h>
-#include <string.h>
+#include <math.h>
+
+#include "convolution.h"
 
 typedef struct {
-    int M, speeds, rows;
-    double R;
-    double *drivers;              /* cars in each row, by intrinsic speed */
-    double *loss;                 /* (m − 1)/R */
-    double *padded, *merged;      /* 2M */
-    fftw_complex *of_Q, *product; /* M + 1 */
-    fftw_plan forward, inverse;
+    int M;
+    long at;        /* where it starts in the state */
+    double drivers; /* its cars, by intrinsic speed */
+} row;
+
+typedef struct {
+    int speeds, rows, has_bin;
+    long length, evaluations;
+    row *row;
+    convolution *convolution;        /* one for each row of Q; rows of one range share their arrays */
+    double R, *loss;                 /* (m − 1)/R */
     double gamma, c, *pivot, *upper; /* the factored I − γJ, and what it was made for */
-    long evaluations;
 } equations;
 
-equations *equations_new(double R, int M, int speeds, const double *drivers) {
-    equations *e = calloc(1, sizeof *e);
-    *e = (equations){.M = M, .speeds = speeds, .rows = 1 + 2 * speeds, .R = R};
-    e->drivers = memcpy(fftw_alloc_real(e->rows), drivers, e->rows * sizeof *drivers);
-    e->loss = fftw_alloc_real(M), e->pivot = fftw_alloc_real(M), e->upper = fftw_alloc_real(M);
-    e->padded = fftw_alloc_real(2 * M), e->merged = fftw_alloc_real(2 * M);
-    e->of_Q = fftw_alloc_complex(M + 1), e->product = fftw_alloc_complex(M + 1);
-    e->forward = fftw_plan_dft_r2c_1d(2 * M, e->padded, e->of_Q, FFTW_MEASURE);
-    e->inverse = fftw_plan_dft_c2r_1d(2 * M, e->product, e->merged, FFTW_MEASURE);
-    memset(e->padded, 0, 2 * M * sizeof *e->padded);
-    for (int i = 0; i < M; i++) e->loss[i] = i / R;
+#define EACH_ROW(e) for (const row *r = (e)->row; r < (e)->row + (e)->rows; r++)
+
+static int shares_arrays(const equations *e, int j) { return j && e->row[j].M == e->row[j - 1].M; }
+
+/* The first row must have the longest range. */
+equations *equations_new(int speeds, int has_bin, const int *ranges, const double *drivers) {
+    equations *e = malloc(sizeof *e);
+    *e = (equations){.speeds = speeds, .rows = 1 + 2 * speeds, .has_bin = has_bin};
+    e->row = malloc(e->rows * sizeof *e->row);
+    for (int j = 0; j < e->rows; e->length += ranges[j++] + 2 * has_bin)
+        e->row[j] = (row){ranges[j], e->length, drivers[j]};
+    e->convolution = malloc((1 + speeds) * sizeof *e->convolution);
+    for (int j = 0; j <= speeds; j++)
+        e->convolution[j] = shares_arrays(e, j) ? e->convolution[j - 1] : convolution_new(ranges[j]);
+    e->loss = fftw_alloc_real(*ranges);
+    e->pivot = fftw_alloc_real(*ranges), e->upper = fftw_alloc_real(*ranges);
     return e;
 }
 
 void equations_free(equations *e) {
-    fftw_destroy_plan(e->forward), fftw_destroy_plan(e->inverse);
-    void *arrays[] = {e->drivers, e->loss, e->pivot, e->upper, e->padded, e->merged, e->of_Q, e->product};
-    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) fftw_free(arrays[i]);
-    free(e);
+    for (int j = 0; j <= e->speeds; j++)
+        if (!shares_arrays(e, j)) convolution_free(e->convolution + j);
+    fftw_free(e->loss), fftw_free(e->pivot), fftw_free(e->upper);
+    free(e->convolution), free(e->row), free(e);
 }
 
-static double sum(const double *x, int count) {
+static void set_R(equations *e, double R) {
+    e->R = R, e->gamma = NAN;
+    for (int i = 0; i < e->row->M; i++) e->loss[i] = i / R;
+}
+
+static double clusters(const equations *e, const row *r, const double *x) {
+    const int M = r->M;
+    if (e->has_bin) return x[M];
     double total = 0;
 #pragma omp simd reduction(+ : total)
-    for (int i = 0; i < count; i++) total += x[i];
+    for (int i = 0; i < M; i++) total += x[i];
     return total;
 }
 
-/* out = weight · (Q ∗ row) − c · row, with the spectrum of `row` put in `spectrum`. */
-static void collide_row(equations *e, const double *row, fftw_complex *spectrum, double weight,
+/* x_m′ = weight · Σ Q_i x_j − c x_m, and the same summed for the clusters and the cars. */
+static void collide_row(const equations *e, convolution *v, const double *Q, const double *x,
                         double c, double *restrict out) {
-    const int M = e->M;
-    memcpy(e->padded, row, M * sizeof *row);
-    fftw_execute_dft_r2c(e->forward, e->padded, spectrum);
-#pragma omp simd
-    for (int k = 0; k <= M; k++) {
-        /* Spelled out, because C's complex product guards against NaN and is not vectorised. */
-        const double a = creal(spectrum[k]), b = cimag(spectrum[k]);
-        const double x = creal(e->of_Q[k]), y = cimag(e->of_Q[k]);
-        ((double *)e->product)[2 * k] = a * x - b * y;
-        ((double *)e->product)[2 * k + 1] = a * y + b * x;
-    }
-    fftw_execute(e->inverse);
-    const double scale = weight / (2 * M), *merged = e->merged;
-    out[0] = -c * row[0];
-    for (int i = 1; i < M; i++) out[i] = scale * merged[i - 1] - c * row[i];
+    const int M = v->M;
+    const double weight = x == Q ? 0.5 : 1, scale = weight * v->scale, *merged = v->merged;
+    convolve(v, Q, x);
+    out[0] = -c * x[0];
+    for (int i = 1; i < M; i++) out[i] = scale * merged[i - 1] - c * x[i];
+    if (!e->has_bin) return;
+    out[M] = weight * Q[M] * x[M] - c * x[M];
+    out[M + 1] = weight * (Q[M] * x[M + 1] + Q[M + 1] * x[M]) - c * x[M + 1];
 }
 
-/* Q_m′ = ½ Σ Q_i Q_j − c Q_m,  W_m′ = Σ Q_i W_j − c W_m */
 static void collisions(equations *e, const double *y, double *out) {
-    const long M = e->M;
-    const double c = sum(y, M);
+    const double c = clusters(e, e->row, y);
     e->evaluations++;
-    for (long row = 0; row <= e->speeds; row++) {
-        const long Q = row * M, W = (row + e->speeds) * M;
-        collide_row(e, y + Q, e->of_Q, 0.5, c, out + Q);
-        if (row) collide_row(e, y + W, e->product, 1.0, c, out + W);
+    for (int j = 0; j <= e->speeds; j++) {
+        const long Q = e->row[j].at, W = e->row[j + e->speeds].at;
+        collide_row(e, e->convolution + j, y + Q, y + Q, c, out + Q);
+        if (j) collide_row(e, e->convolution + j, y + Q, y + W, c, out + W);
     }
 }
 
 /* Q_m′ += [m Q_{m+1} − (m − 1) Q_m]/R + δ_{m1} q/R */
-static void add_escape(const equations *e, const double *y, double *restrict out) {
-    const int M = e->M;
+static void add_escape(const equations *e, const double *y, double *rates) {
     const double *loss = e->loss;
-    for (int row = 0; row < e->rows; row++, y += M, out += M) {
-        out[0] += (e->drivers[row] - sum(y, M)) / e->R;
-        for (int i = 0; i < M - 1; i++) out[i] += loss[i + 1] * y[i + 1] - loss[i] * y[i];
-        out[M - 1] -= loss[M - 1] * y[M - 1];
+    EACH_ROW(e) {
+        const int M = r->M;
+        const double *x = y + r->at, source = (r->drivers - clusters(e, r, x)) / e->R;
+        double *restrict out = rates + r->at;
+        for (int i = 0; i < M - 1; i++) out[i] += loss[i + 1] * x[i + 1] - loss[i] * x[i];
+        out[M - 1] -= loss[M - 1] * x[M - 1];
+        out[0] += source;
+        if (e->has_bin) out[M] += source, out[M + 1] += (r->drivers - x[M + 1]) / e->R;
     }
 }
 
-/* Solves (I − γJ) x = b, where J is the Jacobian of add_escape, less c on the diagonal. */
-static void solve_escape(equations *e, double gamma, double c, const double *b, double *x) {
-    const int M = e->M;
+static void factor(equations *e, double gamma, double c) {
+    if (gamma == e->gamma && c == e->c) return;
     const double *loss = e->loss, rate = gamma / e->R;
     double *restrict pivot = e->pivot, *restrict upper = e->upper;
-    if (gamma != e->gamma || c != e->c) {
-        e->gamma = gamma, e->c = c;
-        for (int i = 0; i < M; i++) {
-            pivot[i] = 1 / (1 + gamma * (loss[i] + c));
-            upper[i] = (gamma * loss[i] + rate) * pivot[i];
-        }
+    e->gamma = gamma, e->c = c;
+    for (int i = 0, M = e->row->M; i < M; i++) {
+        pivot[i] = 1 / (1 + gamma * (loss[i] + c));
+        upper[i] = (gamma * loss[i] + rate) * pivot[i];
     }
-    for (int row = 0; row < e->rows; row++, b += M, x += M) {
-        double next = 0, above = 0;
-        for (int i = M - 1; i > 0; i--) {
-            x[i] = next = __builtin_fma(upper[i], next, pivot[i] * b[i]);
-            above += next;
-        }
-        x[0] = (b[0] + rate * (next - above)) / (1 + gamma * c + rate);
+}
+
+/* Finds sizes M … 2 from x_{M+1} = `next`, and returns their sum. */
+static double substitute(const equations *e, int M, double next, const double *b, double *x) {
+    const double *pivot = e->pivot, *upper = e->upper;
+    double above = 0;
+    for (int i = M - 1; i > 0; i--) {
+        x[i] = next = __builtin_fma(upper[i], next, pivot[i] * b[i]);
+        above += next;
+    }
+    return above;
+}
+
+/* Solves (I − γJ) x = b without a bin. J is the Jacobian of add_escape, less c on the diagonal. */
+static void solve_escape(equations *e, double gamma, double c, const double *b, double *x) {
+    const double rate = gamma / e->R;
+    factor(e, gamma, c);
+    EACH_ROW(e) {
+        const double above = substitute(e, r->M, 0, b + r->at, x + r->at);
+        x[r->at] = (b[r->at] + rate * (x[r->at + 1] - above)) / (1 + gamma * c + rate);
     }
 }

@@ -127,6 +127,16 @@ class NumPyCells:
         for block in self.blocks:
             block.advance(dt)
 
+    def move_on(self, share):
+        """Round a ring, so that every cell keeps its density of cars."""
+        arriving = self.blocks[-1].y[:, -1:] * share
+        for block in self.blocks:
+            leaving = share * block.y
+            block.y -= leaving
+            block.y[:, 1:] += leaving[:, :-1]
+            block.y[:, :1] += arriving
+            arriving = leaving[:, -1:]
+
     @property
     def P_m(self):
         return np.hstack([block.y[:-1] for block in self.blocks]).T

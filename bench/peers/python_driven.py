@@ -7,48 +7,63 @@ import pytest
 from scipy.integrate import ODEintWarning, odeint, solve_ivp
 from scipy.linalg.blas import dtbsv
 
-from .equations import Equations
+from .equations import Equations, WithOverflowBin
 
 MOST_STEPS = 10**5
 
 
-def rk45(workload):
-    equations, times = Equations(workload), workload.times
+def leg_by_leg(workload, equations, integrate):
+    """A peer's `run`. `integrate(y, times, rtol)` gives the states at all times but the first."""
+    times = workload.times
 
     def run(rtol):
-        equations.evaluations = 0
-        with np.errstate(all="ignore"):
-            found = solve_ivp(
-                equations.rates, (0, times[-1]), equations.start, t_eval=times,
-                rtol=rtol, atol=rtol * equations.atol_per_rtol,
-            )  # fmt: skip
-        if not found.success:
-            raise RuntimeError(found.message)
-        return equations.answer(found.y.T)
+        equations.evaluations, y, found = 0, equations.start, []
+        for start, end, R in workload.legs:
+            equations.set_R(R)
+            asked = times[(start < times) & (times <= end)]
+            with np.errstate(all="ignore"):
+                states = integrate(y, np.unique([start, *asked, end]), rtol)
+            y = states[-1]
+            found.append(states[: asked.size])
+        return equations.answer(np.concatenate(found))
 
     return run
 
 
-def lsoda(workload):
-    """Through odeint, which unlike solve_ivp keeps the loop over steps out of Python."""
+def rk45(workload):
     equations = Equations(workload)
 
-    def run(rtol):
-        equations.evaluations = 0
-        with (
-            warnings.catch_warnings(action="ignore", category=ODEintWarning),
-            np.errstate(all="ignore"),
-        ):
+    def integrate(y, times, rtol):
+        found = solve_ivp(
+            equations.rates, times[[0, -1]], y, t_eval=times[1:],
+            rtol=rtol, atol=rtol * equations.atol_per_rtol,
+        )  # fmt: skip
+        if not found.success:
+            raise RuntimeError(found.message)
+        return found.y.T
+
+    return leg_by_leg(workload, equations, integrate)
+
+
+def lsoda(workload, stepped=None):
+    """Through odeint, which unlike solve_ivp keeps the loop over steps out of Python.
+
+    Steps every size, or only `stepped` and an overflow bin.
+    """
+    equations = WithOverflowBin(workload, stepped) if stepped else Equations(workload)
+
+    def integrate(y, times, rtol):
+        with warnings.catch_warnings(action="ignore", category=ODEintWarning):
             states, report = odeint(
-                equations.rates, equations.start, np.r_[0, workload.times], tfirst=True,
+                equations.rates, y, times, tfirst=True,
                 Dfun=equations.bidiagonal, ml=0, mu=1, mxstep=MOST_STEPS, full_output=True,
                 rtol=rtol, atol=rtol * equations.atol_per_rtol,
             )  # fmt: skip
         if "successful" not in report["message"]:
             raise RuntimeError(report["message"])
-        return equations.answer(states[1:])
+        return states[1:]
 
-    return run
+    return leg_by_leg(workload, equations, integrate)
 
 
 def sundae_cvode(workload):
@@ -67,16 +82,16 @@ def sundae_cvode(workload):
     def apply(t, y, rates, residual, out, gamma, tolerance, side):
         out[:] = dtbsv(1, band, residual)
 
-    def run(rtol):
-        equations.evaluations = 0
+    def integrate(y, times, rtol):
         solver = cvode.CVODE(
             rates, linsolver="gmres", precond=cvode.CVODEPrecond(prepare, apply),
             rtol=rtol, atol=rtol * equations.atol_per_rtol, max_num_steps=MOST_STEPS,
         )  # fmt: skip
-        with np.errstate(all="ignore"):
-            found = solver.solve(np.r_[0, workload.times], equations.start)
-        if not found.success:
-            raise RuntimeError(found.message)
-        return equations.answer(found.y[1:])
+        # Given two times, `solve` would keep every step between them.
+        solver.init_step(times[0], y)
+        found = [solver.step(time) for time in times[1:]]
+        if failures := [each.message for each in found if not each.success]:
+            raise RuntimeError(failures[0])
+        return np.array([each.y for each in found])
 
-    return run
+    return leg_by_leg(workload, equations, integrate)

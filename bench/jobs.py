@@ -1,0 +1,78 @@
+"""The jobs on which two commits are compared: one thread, and the default `tol`.
+
+`run` must work on every commit since release 0.1.0. Only the present commit calls `error`.
+"""
+
+import math
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+
+import maxwell_fast as mf
+
+from .road_cells import MOVING, EngineCells
+from .timing import seconds_of
+from .workloads import SPAN
+
+TOL = 1e-6
+RELEASE = "9e41b40"
+BURST_SECONDS = 0.05
+
+
+@dataclass(frozen=True)
+class Solve:
+    R: float
+    t: np.ndarray
+    options: dict = field(default_factory=dict)
+
+    def run(self):
+        found = mf.solve(self.R, self.t, threads=1, **self.options)
+        return found.P_m, found.Q_mv, found.P_mv
+
+    def error(self, answer):
+        """The largest Σ m|Δ| of any row. That of P_m(v) counts in units of max(1, G(v))."""
+        P, Q, joint = answer
+        m, t = np.arange(1, P.shape[-1] + 1), self.t[:, None]
+        errors = [abs(P - mf.exact.P_m(m, self.R, t, self.options.get("initial"))) @ m]
+        if Q is not None:
+            where = m, self.options["v"][:, None], self.R, t[..., None]
+            exact = mf.exact.P_mv(*where)
+            errors.append(abs(Q - mf.exact.Q_mv(*where)) @ m)
+            errors.append(abs(joint - exact) @ m / np.maximum(1, exact @ m))
+        return max(float(each.max()) for each in errors)
+
+
+class MovingCells:
+    def run(self):
+        return MOVING.solver(EngineCells)(TOL)
+
+    def error(self, answer):
+        return MOVING.error(answer)
+
+
+STEADY = np.array([math.inf])
+# Each job's name, how many times faster than the release it should be, and the job.
+JOBS = {
+    "small": ("R = 1, three times", 3, Solve(1, SPAN)),
+    "R100": ("R = 100", 1.3, Solve(100, 100 * SPAN)),
+    "R1000": ("R = 1,000", 1.3, Solve(1000, 1000 * SPAN)),
+    "start": ("R = 1,000 from [0.5, 0.25]", 3, Solve(1000, 1000 * SPAN, {"initial": [0.5, 0.25]})),
+    "slow_speed": ("R = 1,000, steady, u = 1/R", 4, Solve(1000, STEADY, {"v": np.array([1e-3])})),
+    "speeds": ("R = 3, 256 speeds", 3, Solve(3, 3 * SPAN, {"v": (np.arange(256) + 0.5) / 256})),
+    "times": ("R = 100, 1,000 times up to 10 R", 2, Solve(100, np.linspace(1, 1000, 1000))),
+    "moving": (str(MOVING), 4, MovingCells()),
+    "steady": ("R = 200,000, steady", 3, Solve(2e5, STEADY)),
+}
+
+
+def timed(job, with_answer):
+    """The best CPU time of a burst, since the first run after another process finds cold caches."""
+    answer, times = [None], []
+
+    def run():
+        answer[0] = job.run()
+
+    while sum(times) < BURST_SECONDS:
+        times.append(seconds_of(run, time.process_time))
+    return min(times), answer[0] if with_answer else None
