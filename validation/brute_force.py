@@ -39,6 +39,9 @@ def open_road(segments, flow, speeds, passers=None, cars=50_000, seed=0):
     pace = 3600 / speeds.rvs(cars, random_state=random)
     held, delay, found = np.zeros(cars, bool), 0.0, []
     for segment in segments:
+        if segment.speeds is not None:
+            # From here on; each driver keeps their rank.
+            pace, speeds = 3600 / segment.speeds.ppf(speeds.cdf(3600 / pace)), segment.speeds
         growth, flow = (segment.flow or flow) / flow, segment.flow or flow
         if growth != 1:
             # Cars leave at random. Others join at random times, and those behind make room.

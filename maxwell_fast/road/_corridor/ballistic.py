@@ -28,19 +28,26 @@ _INSTANT = 1e-6
 _LEAD_IN = 5.0
 """In passing distances."""
 _LEAST_R = 1e-11
+_BANDS = 25
+_BAND_MIDDLES = (np.arange(_BANDS) + 0.5) / _BANDS
 
 
 @dataclass(frozen=True, eq=False)
 class _ScaledSpeeds:
-    """Minus the pace in units of Δw, with its shape averaged over the road."""
+    """Minus the pace in units of Δw, with its shape averaged over the road's meetings."""
 
     table: Floats
+    departures: Floats
+    """(segments, bands) how far each segment's own shape lies above it, by band of drivers."""
 
     @classmethod
     def of(cls, course: Course) -> "_ScaledSpeeds":
-        shapes = [(paces.table[0] - paces.table) / paces.difference for paces in course.paces]
-        lengths = np.bincount(course.grid.segment[1:], course.grid.steps)
-        return cls(np.average(shapes, axis=0, weights=lengths))
+        shapes = np.array([(paces.mean - paces.table) / paces.difference for paces in course.paces])
+        meetings = np.bincount(course.grid.segment[1:], course.grid.steps * course.difference[1:])
+        table = np.average(shapes, axis=0, weights=meetings)
+        fine = (np.arange(100 * _BANDS) + 0.5) / (100 * _BANDS)
+        departures = np.array([np.interp(fine, QUANTILES, shape - table) for shape in shapes])
+        return cls(table - table[0], departures.reshape(-1, _BANDS, 100).mean(axis=-1))
 
     def ppf(self, u: ArrayLike) -> Floats:
         return np.interp(np.asarray(u, dtype=float), QUANTILES, self.table)
@@ -57,20 +64,31 @@ class Ballistic:
     model: str
 
     def profile(self, course: Course) -> Profile:
-        found = list(self._cases(course, 1))
-        held = np.array([1 - case.cluster_density[1:] for case in found])
-        # Taking the free speed from the same cars cancels most of a simulation's noise.
-        slowing = np.array([case.flux[0] - case.flux[1:] for case in found])
+        speeds = _ScaledSpeeds.of(course)
+        departures = speeds.departures[course.grid.segment]
+        v = speeds.ppf(_BAND_MIDDLES) if np.abs(departures).max() > TOL else None
+        held, slowing = np.empty((2, *course.flow.shape))
+        for case, found in enumerate(self._cases(course, speeds, max_size=1, v=v)):
+            held[case] = 1 - found.cluster_density[1:]
+            # Taking the free speed from the same cars cancels most of a simulation's noise.
+            slowing[case] = found.flux[0] - found.flux[1:]
+            if found.car_velocity is not None:
+                cars = found.car_velocity / found.intrinsic_density / _BANDS
+                # The slowest band is too uneven to sample, and holds what the others lose.
+                lost = (cars[0] - cars[1:])[:, 1:]
+                slowing[case] += (lost * (departures[:, 1:] - departures[:, :1])).sum(axis=1)
         return Profile(held, slowing * course.difference)
 
     def true_sizes(self, course: Course, max_size: int) -> tuple[Floats, Floats]:
-        found = list(self._cases(course, max_size))
+        found = list(self._cases(course, _ScaledSpeeds.of(course), max_size=max_size))
         leaders = np.array([case.cluster_density[1:] for case in found])
         return np.array([case.P_m[1:] for case in found]), leaders
 
-    def _cases(self, course: Course, max_size: int) -> Iterator[BallisticSolution]:
+    def _cases(
+        self, course: Course, speeds: _ScaledSpeeds, **asked: Any
+    ) -> Iterator[BallisticSolution]:
         """Each solution is at t = 0, and then at every point."""
-        speeds, queue = _ScaledSpeeds.of(course), queues(course)
+        queue = queues(course)
         options: dict[str, Any] = {"speeds": speeds, "passers": course.passers}
         releases = -np.log(np.maximum(queue.still_held, 1e-12)) / np.maximum(queue.may_pass, 1e-3)
         for case, release in enumerate(releases):
@@ -84,7 +102,7 @@ class Ballistic:
             lasting = np.diff(t) > 0
             starts, R = t[:-1][lasting], np.where(R > 1e11, np.inf, R.clip(_LEAST_R))[lasting]
             changes = np.r_[True, R[1:] != R[:-1]]
-            yield self._solve(Schedule(starts[changes], R[changes]), t, max_size, **options)
+            yield self._solve(Schedule(starts[changes], R[changes]), t, **options, **asked)
 
     def _upstream(self, held: float, options: dict[str, Any]) -> float:
         """The R of a first leg that leaves this share held."""
@@ -93,7 +111,7 @@ class Ballistic:
 
         def surplus(log_R: float) -> float:
             R = np.exp(log_R)
-            return 1 - self._solve(R, _LEAD_IN * R, 1, **options).cluster_density[0] - held
+            return 1 - self._solve(R, _LEAD_IN * R, max_size=1, **options).cluster_density[0] - held
 
         low = high = float(np.log(steady_R(np.array(held))))
         while surplus(low) > 0:
@@ -103,11 +121,9 @@ class Ballistic:
         return float(np.exp(brentq(surplus, low, high, xtol=2e-3)))
 
     def _solve(
-        self, R: float | Schedule, t: ArrayLike, max_size: int, speeds: Any, passers: int | None
+        self, R: float | Schedule, t: ArrayLike, passers: int | None, **asked: Any
     ) -> BallisticSolution:
         with quiet_overflow():
             if self.model == "boltzmann":
-                return boltzmann.solve(R, t, speeds=speeds, max_size=max_size, tol=TOL)
-            return simulate(
-                R, t, cars=CARS, seed=SEED, speeds=speeds, max_size=max_size, passers=passers
-            )
+                return boltzmann.solve(R, t, tol=TOL, **asked)
+            return simulate(R, t, cars=CARS, seed=SEED, passers=passers, window=1 / _BANDS, **asked)

@@ -54,7 +54,7 @@ class _Sheet:
         axes.plot(x, median, **style)
         if self.many and "linestyle" not in style:
             band = axes.fill_between(x, low, high, color=style["color"], alpha=0.2, linewidth=0)
-            self._key.setdefault("nine flows in ten, about the median", band)
+            self._key.setdefault("90% of the flows", band)
 
     def steps(self, axes: Any, values: Any, **style: Any) -> None:
         """One value, or a row of them, for each segment."""

@@ -74,10 +74,10 @@ def of_corridor(record: dict[str, Any]) -> str:
     lines = [title(record), "", *map(str.rstrip, table(header, rows).splitlines()), ""]
 
     if 1 < flows.size <= MOST_FLOWS_LISTED:
-        columns = ["flow", *_FORMATS, "level_of_service"]
-        each = [{n: np.ravel(overall[n])[i] for n in columns} for i in range(flows.size)]
+        columns = {n: np.ravel(overall[n]) for n in [*_FORMATS, "level_of_service"]}
+        each = [{n: x[i] for n, x in columns.items()} | {"flow": q} for i, q in enumerate(flows)]
         by_flow = [[*_measures(one), one["level_of_service"]] for one in each]
-        lines += ["The whole road at each flow:", table([*names, "LOS"], by_flow), ""]
+        lines += ["The whole road at each entering flow:", table([*names, "LOS"], by_flow), ""]
     lines.append(
         f"A follower is within {record['threshold']:g} s of the vehicle ahead; "
         "density is followers in one lane."

@@ -119,6 +119,15 @@ def test_other_models_carry_junctions_and_an_entry(model, passers):
     assert road.platoon_sizes @ m == pytest.approx(road.mean_platoon_size, rel=0.02)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("model", ["boltzmann", "simulation"])
+def test_other_models_feel_a_climb_with_a_few_very_slow_vehicles(model):
+    climb = stats.beta(8, 0.7, loc=10, scale=90)
+    segments = [Segment(3, 3), Segment(2, inf, speeds=climb), Segment(3, 3, speeds=SPEEDS)]
+    delay, true_delay = solved(segments, model=model)[2], open_road(segments, FLOW, SPEEDS)[2]
+    assert delay[1:] == pytest.approx(true_delay[1:], rel=0.06)
+
+
 def test_junctions_without_passing_have_a_closed_form():
     """Sizes are geometric, and stay so when cars leave. These platoons reach the overflow bin."""
     segments = [Segment(60, inf), Segment(1, inf, flow=200), Segment(1, inf, flow=500)]
