@@ -4,10 +4,12 @@
 
 FOLDER has a counter's file for each lane or site. A name up to its last underscore is the site.
 Each lane is fitted on the quieter half of its whole hours, and asked for the follower share of the
-busiest tenth. The errors are printed as a Markdown table, in percentage points.
+busiest tenth. The errors are printed as a Markdown table, in percentage points. The checks of
+fits to all hours follow.
 """
 
 import argparse
+import collections
 import itertools
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +19,7 @@ from scipy import optimize
 
 import maxwell_fast as mf
 from maxwell_fast.road._fit.choice import choose
-from maxwell_fast.road._fit.curve import CURVE_LAW, HourlySizes, Tuning
+from maxwell_fast.road._fit.curve import CURVE_LAW, SIZES_COMPARED, HourlySizes, Tuning
 from maxwell_fast.road._fit.fitting import FOLLOWER_HEADWAY
 from maxwell_fast.road._fit.lanes import Counter
 
@@ -35,6 +37,8 @@ class Trial:
 
     name: str
     site: str
+    whole: mf.road.LaneFit
+    """The fit of all hours."""
     fitted: mf.road.LaneFit
     sizes: HourlySizes
     flow: np.ndarray
@@ -47,6 +51,7 @@ class Trial:
 
 def trials(path, fewest_vehicles):
     traffic = mf.road.read(path)
+    whole = mf.road.fit(traffic)
     counter = Counter(traffic, FOLLOWER_HEADWAY, choose(None, None))
     for label, rows in counter.lane_rows().items():
         lane = counter.lane(label, rows)
@@ -70,6 +75,7 @@ def trials(path, fewest_vehicles):
         yield Trial(
             name=stem if traffic.lane is None else f"{stem}, {label}",
             site=stem.rpartition("_")[0] or stem,
+            whole=whole.lane(label),
             fitted=mf.road.fit(seen).lane(),
             sizes=HourlySizes(
                 quiet_lane.hours, quiet_lane.platoon_hours, quiet_lane.platoons.sizes
@@ -145,6 +151,23 @@ def print_table(header, rows):
         print(f"| {' | '.join(row)} |")
 
 
+def print_checks(fits):
+    def tally(title, names):
+        counts = collections.Counter(names).most_common()
+        print(f"{title}: {', '.join(f'{name} {count}' for name, count in counts)}")
+
+    tally("Best law, pooled", (max(it.log_likelihood, key=it.log_likelihood.get) for it in fits))
+    tally("Best law, by flow", ("unclear" if it.too_close_to_call else it.best_law for it in fits))
+    long = sum(it.platoon_counts[SIZES_COMPARED:].sum() for it in fits)
+    expected = sum(it.expected_counts_by_flow["maxwell"][-1] for it in fits)
+    print(f"Platoons of over {SIZES_COMPARED}: {long}, for {expected:.0f} by the Maxwell law")
+    leaders = [it.leaders for it in fits if it.leaders]
+    tally("Slow leaders explain the platoons", (it.verdict for it in leaders))
+    for name in ("observed_drop", "predicted_drop") if leaders else ():
+        drops = np.nanmean([getattr(it, name) for it in leaders], axis=0)
+        print(f"Mean {name} of leaders of 2, 3 and 4+: {drops.round(1)}")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("folder", type=Path)
@@ -169,6 +192,8 @@ def main():
         for name, it in errors.items()
     ]
     print_table([f"Method, on {len(lanes)} lanes", "Mean error", "Worst", "Bias"], rows)
+    print()
+    print_checks([lane.whole for lane in lanes])
 
 
 if __name__ == "__main__":
