@@ -1,7 +1,6 @@
 """mf.road.corridor: checks a request about a whole road, and solves it."""
 
 import os
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -13,13 +12,13 @@ from ..._support.advice import setting
 from ..._support.arguments import Floats
 from ..._support.files import FilePath
 from .._fit import LaneFit
-from . import service
-from .drivers import Drivers, drivers_from, paces_along
+from . import caveats
+from .drivers import drivers_from, paces_along
 from .grid import ROUND_OFF, Grid
 from .passing import BEST_PASSERS
 from .result import Corridor
 from .road import Road
-from .segment import PASSING_LANE, PASSING_ZONE, Segment, heavy_share, non_negative_number
+from .segment import Segment, heavy_share, non_negative_number
 from .study import MODELS, Study
 from .table import read_segments
 
@@ -112,9 +111,9 @@ def corridor(
     flows = _checked_flows(flow, segments[0], drivers.lane, notes)
     road.require_capacity(flows.ravel())
     study = Study(road, model, flows, _checked_entry(entry, flows, drivers.lane))
-    notes += _assumptions(study, drivers)
+    notes += caveats.of_study(study, drivers.lane)
     if entry is not None:
-        _warn_of_chance(study)
+        caveats.warn_of_chance(study)
 
     places = None if x is None else _checked_places(x, road.ends[-1])
     grid = Grid.along(road.ends, places)
@@ -181,43 +180,3 @@ def _checked_places(x: ArrayLike, length: float) -> Floats:
             f"x must lie on the road, which is {length:g} km long; got {places.max():g}"
         )
     return places
-
-
-def _warn_of_chance(study: Study) -> None:
-    start = study.road.course(Grid.along(study.road.ends[:2]), study.flow.ravel(), study.entries)
-    chance = -np.expm1(-start.window[:, 0])
-    if (low := (study.entries > 0) & (study.entries < chance - 1e-9)).any():
-        worst = int(np.argmax(low * (chance - study.entries)))
-        warnings.warn(
-            f"entry is {study.entries[worst]:.3g}, but at {study.flow.flat[worst]:g} vehicles/h "
-            f"chance alone makes {chance[worst]:.3g} of the cars followers; they enter alone",
-            stacklevel=3,
-        )
-
-
-def _assumptions(study: Study, drivers: Drivers) -> list[str]:
-    road, notes = study.road, []
-    by_default = {PASSING_LANE} if drivers.passing_distance else {PASSING_LANE, PASSING_ZONE}
-    if any(s.type in by_default and s.passing_distance is None for s in road.segments):
-        notes.append("the default passing distances come from the simulator SUMO, not from a road")
-    if (lane := drivers.lane) and (
-        (road.passers, road.headway, road.threshold) != (None, 1.5, lane.threshold)
-    ):
-        notes.append(
-            "the fitted lane holds only if all followers may pass, at a headway of 1.5 s and a "
-            f"threshold of {lane.threshold:g} s"
-        )
-    flows = road.flows(np.array([study.flow.max()]))
-    if flows.max() > service.CAPACITY:
-        notes.append(
-            f"above {service.CAPACITY:,} vehicles/h the Highway Capacity Manual gives level F, "
-            "whatever the follower density"
-        )
-    if study.model == "maxwell":
-        notes.append(
-            "the Maxwell model puts delays 30 to 50% too low; "
-            f"{setting('model', 'simulation')} does not"
-        )
-    elif np.ptp(flows):
-        notes.append("where the flow changes, this model frees followers as the Maxwell model does")
-    return notes

@@ -72,7 +72,7 @@ class Ballistic:
             held[case] = 1 - found.cluster_density[1:]
             # Taking the free speed from the same cars cancels most of a simulation's noise.
             slowing[case] = found.flux[0] - found.flux[1:]
-            if found.car_velocity is not None:
+            if found.car_velocity is not None and found.intrinsic_density is not None:
                 cars = found.car_velocity / found.intrinsic_density / _BANDS
                 # The slowest band is too uneven to sample, and holds what the others lose.
                 lost = (cars[0] - cars[1:])[:, 1:]

@@ -1,0 +1,64 @@
+"""What a result has to say about its own assumptions."""
+
+import warnings
+
+import numpy as np
+
+from ..._support.advice import setting
+from .._fit import LaneFit
+from . import service
+from .grid import Grid
+from .segment import PASSING_LANE, PASSING_ZONE
+from .study import Study
+
+
+def warn_of_chance(study: Study) -> None:
+    start = study.road.course(Grid.along(study.road.ends[:2]), study.flow.ravel(), study.entries)
+    chance = -np.expm1(-start.window[:, 0])
+    if (low := (study.entries > 0) & (study.entries < chance - 1e-9)).any():
+        worst = int(np.argmax(low * (chance - study.entries)))
+        warnings.warn(
+            f"entry is {study.entries[worst]:.3g}, but at {study.flow.flat[worst]:g} vehicles/h "
+            f"chance alone makes {chance[worst]:.3g} of the cars followers; they enter alone",
+            stacklevel=3,
+        )
+
+
+def of_study(study: Study, lane: LaneFit | None) -> list[str]:
+    road = study.road
+    notes = [] if lane is None else _of_fit(study, lane)
+    by_default = {PASSING_LANE} if road.fitted_distance else {PASSING_LANE, PASSING_ZONE}
+    if any(s.type in by_default and s.passing_distance is None for s in road.segments):
+        notes.append("the default passing distances come from the simulator SUMO, not from a road")
+    flows = road.flows(np.array([study.flow.max()]))
+    if flows.max() > service.CAPACITY:
+        notes.append(
+            f"above {service.CAPACITY:,} vehicles/h the Highway Capacity Manual gives level F, "
+            "whatever the follower density"
+        )
+    if study.model == "maxwell":
+        notes.append(
+            "the Maxwell model puts delays 30 to 50% too low; "
+            f"{setting('model', 'simulation')} does not"
+        )
+    elif np.ptp(flows):
+        notes.append("where the flow changes, this model frees followers as the Maxwell model does")
+    return notes
+
+
+def _of_fit(study: Study, lane: LaneFit) -> list[str]:
+    road, busiest, notes = study.road, float(study.flow.max()), []
+    if (road.passers, road.headway, road.threshold) != (None, 1.5, lane.threshold):
+        notes.append(
+            "the fitted lane holds only if all followers may pass, at a headway of 1.5 s and a "
+            f"threshold of {lane.threshold:g} s"
+        )
+    if road.fitted_distance and busiest:
+        exact = lane.passing_distance_at(busiest)
+        if not 0.8 < exact / road.fitted_distance < 1.25:
+            wanted = f"suggest {exact:.2g} km" if exact > 0 else "are no more than chance gives"
+            notes.append(
+                f"the fitted passing distance, {road.fitted_distance:.2g} km, is that of all "
+                f"hours; at {busiest:.0f} vehicles/h the counted followers {wanted}"
+            )
+    return notes
