@@ -60,3 +60,11 @@ def test_moers_platoons(run_json, field_file):
     assert round(lanes[1]["R"], 3) == 0.338
     likelihoods = [round(x, 1) for x in lanes[1]["log_likelihood"].values()]
     assert (likelihoods, lanes[1]["best_law"]) == ([-3201.5, -3202.3, -3208.2], "maxwell")
+
+
+def test_a_site_in_one_packed_file_a_lane(run_json, field_file):
+    lanes = run_json("fit", *(field_file(f"lanes/moers_{n}.csv.gz") for n in (0, 1)))["lanes"]
+    assert [it["platoon_counts"] for it in lanes] == [
+        [4477, 504, 87, 13, 1],
+        [6355, 795, 102, 22, 2],
+    ]

@@ -14,7 +14,8 @@ _NAMES = {
     "速度 车速 車速 속도",
     "time": "time times timestamp datetime t clock zeit uhrzeit zeitstempel zeitpunkt heure "
     "horodatage horodate hora ora tijd tid czas время 时间 時間 時刻 시간 hhmm hhmmss",
-    "date": "date day datum fecha jour дата 日期 日付 ddmmyy mmddyy yymmdd yyyymmdd",
+    "date": "date day datum fecha jour дата 日期 日付 ddmmyy mmddyy yymmdd yyyymmdd "
+    "ddmmyyyy mmddyyyy",
     "headway": "headway headways hdwy hdw thw bruttozeitlucke zeitlucke volgtijd tiv",
     "lane": "lane lanes ln channel spur fahrspur fahrstreifen voie carril corsia rijstrook faixa "
     "полоса 车道 車線 차로",
@@ -64,9 +65,9 @@ def spelled_out(names: list[str]) -> list[str]:
     if vbv := re.match(_VBV, " ".join(names).upper()):
         plain = f"serial {vbv[1].lower()} hhmm ss hundredths status lane way headway gap speed"
         return plain.split() + names[len(plain.split()) :]
-    bare = [name.removeprefix("instantOut_") for name in names]
-    if {*_SUMO, "vehID"} <= set(bare):
-        return [_SUMO.get(name, name) for name in bare]
+    bare = ["".join(words(name)).removeprefix("instantout") for name in names]
+    if _SUMO.keys() <= set(bare) and ("vehid" in bare or "instant" in names[0].lower()):
+        return [_SUMO.get(key, name) for key, name in zip(bare, names, strict=True)]
     if "VehNo" in names:
         return ["lane" if name in ("Measurem.", "Data C.P.") else name for name in names]
     return names
@@ -96,6 +97,9 @@ def time_unit_of(name: str) -> str | None:
 def role_of(name: str) -> tuple[str | None, int]:
     """The role that `name` suggests, and how surely."""
     every = words(name)
+    if len(every) == 3 and "".join(every) in _ROLE_OF:
+        # A format for a name, such as "hh:mm:ss".
+        return _ROLE_OF["".join(every)], EXACT
     # What stands in brackets is a unit or a format, unless it changes the quantity.
     outside = words(re.sub(r"[(\[].*?[)\]]", " ", name))
     core = [word for word in outside if word not in _FILLERS]

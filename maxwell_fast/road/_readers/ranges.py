@@ -55,7 +55,7 @@ def class_label(name: str) -> Label | None:
     has_unit = bool(speed_units_in(name))
     text, shares = SHARE.subn("", without_speed_units(normal(name)).lower())
     if has_unit:
-        text = re.sub(r"^(\D*\d+) (?=\d+\W*$)", r"\1-", text)
+        text = re.sub(r"^(\D*(?<!lane )\b\d+) (?=\d+\D*$)", r"\1-", text)
     text = re.sub(r"(lane|ln|dir)[\s_]*(\d+)_", r"\1 \2 ", text)
     match = next(filter(None, (spelling.search(text) for spelling in _SPELLINGS)), None)
     if match is None:

@@ -16,11 +16,15 @@ SAME = {
     "wide with a lost comma": '"t","30-40","40-50","50-60","Total""Mean"\n1,30,1500,50,1580,45\n',
     "wide with a name too few": "t,30-40,40-50,50-60,TotalMean\n1,30,1500,50,1580,45\n",
     "wide with both ways": "dir,30-40,40-50,50-60\nN,30,1000,0\nBoth,30,1500,50\nS,0,500,50\n",
-    "wide by direction": "t,NB 30-40,NB 40-50,NB 50-60,SB 30-40,SB 40-50,SB 50-60\n1,30,700,0,0,800,50\n",
-    "wide by direction in turns": "t,v30_40_n,v30_40_s,v40_50_n,v40_50_s,v50_60_n,v50_60_s\n1,30,0,700,800,0,50\n",
-    "wide by lane, with their sum": "Lane 1 30-40,Lane 1 40-50,Lane 1 50-60,Lane 2 30-40,Lane 2 40-50,"
+    "wide by direction": "t,NB 30-40,NB 40-50,NB 50-60,SB 30-40,SB 40-50,SB 50-60\n1,30,700,0,0,"
+    "800,50\n",
+    "wide by direction in turns": "t,v30_40_n,v30_40_s,v40_50_n,v40_50_s,v50_60_n,v50_60_s\n1,"
+    "30,0,700,800,0,50\n",
+    "wide by lane, with their sum": "Lane 1 30-40,Lane 1 40-50,Lane 1 50-60,Lane 2 30-40,"
+    "Lane 2 40-50,"
     "Lane 2 50-60,Total 30-40,Total 40-50,Total 50-60\n30,700,0,0,800,50,30,1500,50\n",
-    "wide beside lengths": "0-5 m,5-9 m,9-20 m,Speed 30-40,Speed 40-50,Speed 50-60\n1500,70,10,30,1500,50\n",
+    "wide beside lengths": "0-5 m,5-9 m,9-20 m,Speed 30-40,Speed 40-50,Speed 50-60\n1500,70,10,"
+    "30,1500,50\n",
     "wide in percent": "t,Bike Total,Car Total,Car 30-40 km/h %,Car 40-50 km/h %,Car 50-60 km/h %\n"
     "1,9,1000,3,92,5\n2,7,580,0,100,0\n3,1,0,,,\n",
     "wide in unmarked percent": "t,30-40,40-50,50-60,Total\n1,3,92,5,1000\n2,0,100,0,580\n",
@@ -42,7 +46,8 @@ SAME = {
     "long by upper limits": "speed,count\n<30,0\n<40,30\n<50,1500\n<60,50\n",
     "long with a column of one limit": "speed from,count\n30,30\n40,1500\n50,50\n",
     "long with a mistyped class": "speed,count\n20-30,0\n30-40,30\n40-40,1500\n50-60,50\n",
-    "long with counts and shares": "speed,no. of vehicles,percent\n30-40,30,2\n40-50,1500,95\n50-60,50,3\n",
+    "long with counts and shares": "speed,no. of vehicles,percent\n30-40,30,2\n40-50,1500,"
+    "95\n50-60,50,3\n",
     **{
         f"long from {low} to {high}": f"speed;count\n{low};30\n40-50;1500\n{high};50\n"
         for low, high in [
@@ -130,7 +135,8 @@ def test_each_direction_of_a_wide_table_is_a_lane(read):
 
 
 def test_a_marksman_file_with_two_channels_and_speeds_first(read):
-    titles = "* FORMAT = INT-2\n* SPDBINS = 0 40 50 999\n* HEAD HHMM C SP 1 SP 2 SP 3\n* HEAD HHMM C CS 1\n"
+    titles = "* FORMAT = INT-2\n* SPDBINS = 0 40 50 999\n"
+    titles += "* HEAD HHMM C SP 1 SP 2 SP 3\n* HEAD HHMM C CS 1\n"
     rows = [
         f"180325 0800 {n} 00 01 0001 000{n} 0000\n180325 0800 {n} 00 02 0007 0007 0007\n"
         for n in (1, 2)

@@ -1,6 +1,7 @@
 """Columns of fixed width, in which an empty cell is only blanks."""
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -49,8 +50,17 @@ def test_units_stand_under_their_column(read):
     assert traffic.units == "mph"
 
 
-def test_cells_that_drift_are_split_at_blanks(read):
-    assert_twelve(read(written("t  v  lane", "{t}  {v}  {lane}")))
+def test_one_name_may_stand_over_a_date_and_a_clock(read):
+    header = "time                   lane  speed"
+    assert_twelve(read(written(header, "2025-03-18 {clock}  {lane:<4}  {v}")))
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [("t  v  lane", "{t}  {v}  {lane}"), ("time  v  site  lane", "{clock}  {v}  A12  {lane}")],
+)
+def test_cells_that_drift_are_split_at_blanks(read, header, row):
+    assert_twelve(read(written(header, row)))
 
 
 def test_later_rows_may_outgrow_the_first(read, monkeypatch):

@@ -66,6 +66,13 @@ def test_a_footer_is_no_lane(read, footer):
     assert_twelve(read(written("lane,time,speed", "Lane {lane},{clock},{v}", footer=footer)))
 
 
+@pytest.mark.parametrize(
+    "content", ["kind,speed\n2,50\n2,60\nbus,70", "n,site,v\n1,A,50\n2,A,60\n,A,70"]
+)
+def test_an_unusual_last_vehicle_is_no_footer(read, content):
+    assert read(content).speed.tolist() == [50, 60, 70]
+
+
 def test_a_title_between_the_rows(read):
     lines = written(*PLAIN).splitlines()
     assert_twelve(read("\n".join([*lines[:5], "Second tape,,", *lines[5:]])))
@@ -171,7 +178,7 @@ def test_a_row_that_is_commented_out_is_reported(read, row):
 
 
 @pytest.mark.parametrize(
-    "header", ["t,v,t,v", "t,v,t.1,v.1", "Time 1,Speed 1,Time 2,Speed 2", "North,,South,\nt,v,t,v"]
+    "header", ["t,v,t,v", "t,v,t.1,v.1", "t,v,t,v,remark", "North,,South,\nt,v,t,v"]
 )
 def test_tables_side_by_side(read, header):
     traffic = read(f"{header}\n1,50,20,70\n4,60,25,80\n9,40,,\n")

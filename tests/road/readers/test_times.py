@@ -158,6 +158,8 @@ SPLIT = {
     "month,day,hour,min,sec": "Mar,18,8,{m},{s}",
     "date,hour,minute,second,millisecond": "18/03/2025,8,{m},{ss},{ms}",
     "h,m,s": "8,{m},{s}",
+    "y,mo,d,hour,minute,second": "2025.0,3.0,18.0,8.0,{m}.0,{s}",
+    "YYYY-MM-DD,hh:mm:ss": "2025-03-18,{clock}",
     "hh,mm,ss": "08,{m:02},{s}",
     "date,time,seconds": "2025-03-18,8:{m:02},{s}",
     "time,ms": "08:{m:02}:{ss:02},{ms}",
@@ -212,3 +214,8 @@ def test_a_keyword_gives_the_unit_of_headways(read):
 def test_rising_numbers_are_pointed_out_as_times(read, options):
     with pytest.raises(ValueError, match=r"only ever rise.*time_column="):
         mf.road.fit(read(written("", "{t}"), **options))
+
+
+def test_a_time_with_a_part_missing_is_unknown(read):
+    traffic = read("hour,minute,second\n8,0,5\n8,1,n/a\n8,1,\n8,2,7\n8,2,9\n")
+    np.testing.assert_equal(traffic.time - 28800, [5, np.nan, np.nan, 127, 129])

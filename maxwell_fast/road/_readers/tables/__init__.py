@@ -67,6 +67,7 @@ def _tables(source: Source, options: Options) -> Iterator[Table]:
     if not (spans := layout.side_by_side()):
         yield Table(layout, blocks, source.row_name, options, origin)
         return
+    origin.note("file", f"{len(spans)} tables stand side by side, and each was read")
     kept = []
     for block in blocks:
         kept.append(block)

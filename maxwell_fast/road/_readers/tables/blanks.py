@@ -42,11 +42,12 @@ def _fields(lines: list[str], among: int) -> list[Span]:
     outline = "".join("x" if i in filled else " " for i in range(max(filled) + 1))
     fields = [match.span() for match in re.finditer("x+", outline)]
     cells = [line[a:b] for line in lines for a, b in fields]
-    crowded = [cell for cell in cells if len(blank_spans(cell)) > 1]
+    crowded = [cell.strip() for cell in cells if len(blank_spans(cell)) > 1]
     # Cells that merely drift would run together.
-    if len(crowded) >= len(lines) and len({len(blank_spans(line)) for line in lines}) == 1:
-        return []
-    return [] if any(map(_NUMBER.fullmatch, " ".join(crowded).split())) else fields
+    always = len(crowded) >= len(lines) and len({len(blank_spans(line)) for line in lines}) == 1
+    apart = any("  " in line[a:b].strip() for line in lines for a, b in fields[:-1])
+    has_numbers = any(map(_NUMBER.fullmatch, " ".join(crowded).split()))
+    return [] if always or apart or has_numbers else fields
 
 
 def _overlap(one: Span, other: Span) -> int:
@@ -71,9 +72,15 @@ def _heading_spans(line: str, fields: list[Span]) -> list[Span]:
 def _stands_over(line: str, fields: list[Span], row: str) -> bool:
     """Whether the names in `line` share edges with the columns, and reach `row`'s last number."""
     spans = blank_spans(_uncommented(line))
-    edged = sum(any(a == start or b == end for a, b in spans) for start, end in fields)
+    edged = sum(any(a == start or b == end for start, end in fields) for a, b in spans)
     reach = max((a for a, b in fields if is_value(row[a:b].strip())), default=0)
-    return edged >= max(2, 0.75 * min(len(fields), len(spans))) and spans[-1][1] > reach
+    collide = any(
+        b[0] - a[1] > 1 and min(_overlap(a, field), _overlap(b, field)) > 0
+        for a, b in pairwise(spans)
+        for field in fields
+    )
+    is_enough = edged >= max(2, 0.75 * min(len(fields), len(spans)))
+    return is_enough and spans[-1][1] > reach and not collide
 
 
 def _headings(head: list[str], top: int, fields: list[Span], row: str) -> dict[int, list[str]]:
@@ -147,11 +154,9 @@ def delimit_blanks(chunks: Iterable[str], head: list[str], mark: str) -> Iterato
     if fields and (above := [i for i in written if i < head.index(regular[0]) and head[i].strip()]):
         written |= _headings(head, above[-1] + 1, fields, regular[0])
     cuts = _cuts(regular, fields)
-    worded = {
-        i
-        for i, (a, b) in enumerate(fields)
-        if any(" " in it[a:b].strip() or not is_value(it[a:b].strip() or "0") for it in regular)
-    }
+    worded = {i for i, (a, b) in enumerate(fields) if any(" " in it[a:b].strip() for it in regular)}
+    if fields and not is_value(regular[0][fields[-1][0] :].strip()):
+        worded.add(len(fields) - 1)
     for chunk in chunks:
         text = _split(chunk, cuts, worded, mark)
         if written:

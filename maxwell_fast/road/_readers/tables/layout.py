@@ -64,16 +64,18 @@ class Layout:
 
     def side_by_side(self) -> list[range]:
         """The columns of each table, if the same names come again to the right."""
-        # A spreadsheet or pandas numbers repeated names.
-        keys = [re.sub(r"(?<=[a-z)\]])[\s._]*\d$", "", name_key(it)) for it in self.names or []]
-        named = [i for i, key in enumerate(keys) if key and not key.startswith("unnamed:")]
-        starts = [i for i in named if keys[i] == keys[named[0]]]
-        spans = [range(a, b) for a, b in pairwise([*starts, self.width])]
-        tables = {tuple(keys[i] for i in span if i in named) for span in spans}
-        if len(spans) < 2 or len(tables) > 1:
+        # pandas numbers repeated names. "Speed 1, Speed 2" may be two readings of one vehicle.
+        keys = [re.sub(r"\.\d$|^unnamed: .*", "", name_key(it)) for it in self.names or []]
+        first = next((key for key in keys if key and keys.count(key) > 1), None)
+        starts = [i for i, key in enumerate(keys) if key == first]
+        if not starts:
             return []
-        # "Speed 1, Speed 2" may be two readings of one vehicle.
-        return spans if len(tables.pop()) > 1 or len(spans[0]) > 1 else []
+        width = filled_width(keys[starts[0] : starts[1]])
+        spans = [range(start, start + width) for start in starts]
+        others = [key for i, key in enumerate(keys) if not any(i in span for span in spans)]
+        are_alike = len({tuple(keys[span.start : span.stop]) for span in spans}) == 1
+        stand_apart = starts[1] - starts[0] > 1 and not any(role_of(key)[0] for key in others)
+        return spans if are_alike and stand_apart else []
 
     def part(self, span: range, spans: list[range]) -> "Layout":
         cut = slice(span.start, span.stop)
@@ -117,6 +119,8 @@ def _fitted(header: list[str], sample: list[list[str]], width: int, blanks: bool
     roles = [role_of(name)[0] for name in header]
     for i, (role, cells) in enumerate(zip(roles, pairwise(sample[0]), strict=False)):
         is_stamp = blanks and role in ("time", "date") and _STAMP.fullmatch(" ".join(cells))
+        if is_stamp and header[i + 1 : i + 2] == [""]:
+            break
         if is_stamp and (len(header) < width or "time" not in roles[i + 1 : i + 2]):
             return [*header[:i], "date", "time", *header[i + 1 :]]
     return header

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..blocks import Block, mask, raw_text
 from ..cells import COMMENT, COMMENT_MARKS, MISSING, filled_width, is_value
+from ..names import role_of
 from ..ranges import parse_range
 from .layout import Layout
 
@@ -107,7 +108,12 @@ class Screen:
         """Whether a row starts with words that are foreign to the table, and is unlike a row."""
         if self.layout.width == 1 or not _is_word(first):
             return False
+        if values and cells.index(first) in set(self.filled) - {self.lead, *self.valued}:
+            return False
         if self.lead in self.valued:
-            return is_last or values < len(self.valued) - 1 or (not values and len(self.valued) > 1)
+            # Kinds of vehicle may be numbers and words alike.
+            name = self.layout.name(self.lead)
+            has_kinds = name and not role_of(name)[0] and max(self.leads.values()) > 1
+            return (is_last and not has_kinds) or values < len(self.valued) - 1
         is_foreign = self.kinds_of_lead[_letters(first)] <= (values > 0)
         return is_foreign and values < len(self.valued) and (is_last or not values)

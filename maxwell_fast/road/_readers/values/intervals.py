@@ -10,6 +10,7 @@ from .roles import Roles
 
 _STUDIED_ROWS = 5000
 _PERIODS = {"interval", "period", "begin", "start", "date", "month", "week"}
+_VEHICLE = (["vehicle"], ["veh"], ["car"])
 _CLOCK_SPAN = r"^[^:]*\d:\d\d ?(?:[-–]|to) ?\d\d?:\d\d$"
 WHAT_IS_NEEDED = "Export one row for each vehicle, or counts by speed class."
 
@@ -81,9 +82,11 @@ def require_no_intervals(
     step, ticks, rows = (0, 0, 0) if time is None else _even_clock(time[:_STUDIED_ROWS])
     if rows and (ticks > 2 or "count" in roles.chosen):
         evidence = f"the clock goes in even steps of {step:g} s"
-        is_listed = has_headways or any(
-            roles.numbers_the_rows(i) for i in roles.where(lambda it: "veh" in it.lower())
+        listed = map(
+            layout.sampled,
+            roles.where(lambda name: words(name)[:1] in _VEHICLE and not role_of(name)[0]),
         )
+        is_listed = has_headways or any(len(set(cells)) == len(cells) for cells in listed)
         is_coarse = step % 60 == 0 and rows <= lanes and ticks > 3 and speeds > 1 and not is_listed
         if is_coarse or (is_summed and step >= 10):
             refuse(evidence, rows)

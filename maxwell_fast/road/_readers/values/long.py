@@ -21,13 +21,21 @@ from .speeds import find_units, unit_columns
 _BOUNDS = ("lower", "upper")
 
 
+def _has_plain_speeds(roles: Roles) -> bool:
+    found = roles.where(lambda name: role_of(name)[0] == "speed")
+    return any(not roles.mostly(i, parse_range) and not roles.numbers_the_rows(i) for i in found)
+
+
 def class_columns(roles: Roles) -> list[int]:
     """A column of ranges, or the columns of one or both limits; empty for any other table."""
+    ranges = [i for i in range(roles.layout.width) if roles.mostly(i, parse_range)]
+    named = [i for i in ranges if role_of(roles.layout.name(i))[0] == "speed"]
+    if len(named) == 1 and "speed" not in roles.chosen and not _has_plain_speeds(roles):
+        return named
     with suppress(ValueError):
         speed = roles.given_or_named("speed")
         if not speed and "speed" not in roles.chosen:
             speed = [i for bound in _BOUNDS for i in roles.by_name(bound, "speed")]
-            ranges = [i for i in roles.free if roles.mostly(i, parse_range)]
             if len(speed) < 2 or any(roles.mostly(i, ":") for i in speed):
                 speed = ranges if len(ranges) == 1 else speed if len(speed) == 1 else []
         if len(speed) != 1 or roles.mostly(speed[0], parse_range):

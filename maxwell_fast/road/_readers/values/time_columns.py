@@ -7,6 +7,7 @@ from .roles import Roles
 FRACTIONS = {"tenths": 0.1, "hundredths": 0.01, "thousandths": 0.001}
 SPREADSHEET_DAY_ZERO = r"\b(?:1899|1900)\b"
 _CALENDAR_DATE = r"\d{1,4}([-./])\w+\1\d{1,4}"
+_SOME_DATE = r"\d{4}|\d\D+\d\d"
 _LEAVING = {"exit", "leave", "end", "off", "out", "departure"}
 
 
@@ -31,7 +32,9 @@ def _parts(roles: Roles) -> dict[str | None, int]:
 def _full_date(roles: Roles, but: list[int]) -> list[int]:
     """A column named like a date, unless it holds weekdays."""
     dates = roles.where(lambda name: role_of(name)[0] == "date")
-    partial = [i for i in dates if not roles.mostly(i, r"\d\D+\d+\D+\d|\d{4}|\d\D+\d\d")]
+    partial = [i for i in dates if not roles.mostly(i, _SOME_DATE)]
+    if any(roles.mostly(i, _CALENDAR_DATE) for i in dates):
+        partial = [i for i in dates if not roles.mostly(i, _CALENDAR_DATE)]
     return roles.by_name("date", "time", but=but + partial)
 
 

@@ -39,9 +39,14 @@ def _joined(columns: list[Column], between: str = " ") -> Column:
     )
 
 
-def _padded(column: Column, digits: int) -> Column:
-    """`column` with the leading zeros that a spreadsheet drops."""
-    cells = pc.utf8_lpad(pc.if_else(pc.equal(column.cells, ""), None, column.cells), digits, "0")
+def _part(column: Column, digits: int) -> Column:
+    """A part of a time, without the ".0" that pandas adds and with the zeros that Excel drops."""
+    cells = column.cells
+    if _mostly(column, r"\d+\.0"):
+        cells = pc.replace_substring_regex(cells, r"\.0$", "")
+    if digits:
+        is_number = pc.and_(pc.greater_equal(cells, "0"), pc.less(cells, ":"))
+        cells = pc.utf8_lpad(pc.if_else(is_number, cells, None), digits, "0")
     return replace(column, cells=cells)
 
 
@@ -57,13 +62,13 @@ def _date_and_clock(columns: list[Column]) -> tuple[list[Column], Column]:
         return date, _joined([clock, columns[-1]])
     short = [_mostly(column, r"\d\d?(?:[.,]\d+)?") for column in columns]
     if short[-3:] == [True] * 3:
-        return columns[:-3], _joined([_padded(it, 2) for it in columns[-3:]], ":")
+        return columns[:-3], _joined([_part(it, 2) for it in columns[-3:]], ":")
     # Seconds, and perhaps hundredths, after 08:00 or 0800.
     finer = short[::-1].index(False) if not all(short) else 0
     if finer and _mostly(clock := columns[-finer - 1], r"\d{1,4}|.*\d:\d\d"):
-        fine = [_padded(it, 2) for it in columns[-finer:]]
+        fine = [_part(it, 2) for it in columns[-finer:]]
         between = " " if _mostly(clock, r"\d+") else ":"
-        return columns[: -finer - 1], _joined([_padded(clock, 4), *fine], between)
+        return columns[: -finer - 1], _joined([_part(clock, 4 * (between == " ")), *fine], between)
     return columns[:-1], columns[-1]
 
 
@@ -128,7 +133,7 @@ def _clock_seconds(column: Column) -> tuple[Floats, bool]:
         origin.note(
             "time", f"times were read as hours, minutes and seconds ({setting('time_units')})"
         )
-        column = replace(column, cells=_padded(column, 6).cells.fill_null(""))
+        column = replace(column, cells=_part(column, 6).cells.fill_null(""))
     dates, index, seconds = split_stamps(column)
     is_real = np.array([bool(it) and not re.search(SPREADSHEET_DAY_ZERO, it) for it in dates])
     if is_real[index].mean() > 0.5:
@@ -171,7 +176,7 @@ def _written_times(columns: list[Column]) -> tuple[Floats, bool]:
     if date and not dated:
         if _mostly(clock, f".*{SPREADSHEET_DAY_ZERO}.*"):
             time %= DAY
-        whole = _joined(date, "-")
+        whole = _joined([_part(it, 0) for it in date], "-")
         dates, index, _ = split_stamps(whole, are_dates=True)
         # A month and a day alone are given a year in which every such date exists.
         dates = [f"2000-{it}" for it in dates] if len(date) == 2 else dates
