@@ -16,7 +16,7 @@ Range = tuple[float, float]
 
 NO_LIMIT = 400
 """Counters close their last class with a number such as 999."""
-_NUMBER = r"(?<![\d.:])\d{1,3}(?:[.,]\d+)?(?![\d:])"
+_NUMBER = r"(?<![\d.:])\d{1,4}(?:[.,]\d+)?(?![\d:])"
 _LOW, _HIGH = rf"(?P<low>{_NUMBER})", rf"(?P<high>{_NUMBER})"
 _ENDLESS = r"(?:\+?inf(?:inity)?|∞)"
 _SPELLINGS = [
@@ -34,7 +34,9 @@ _SPELLINGS = [
     )
 ]
 SHARE = re.compile(r"%|(?<![a-z])(?:pct|percent(?:age)?|share|prozent|anteil)(?![a-z])")
-_NUMBERED = re.compile(r"(?:class|bin|klasse)[\s_]*\d+|((?:lane|ln|channel|spur|dir)[\s_]*\d+)")
+_NUMBERED = re.compile(
+    r"(?:class|bin|klasse)[\s_]*\d+|((?:lane|ln|channel|spur|dir)[\s_]*\d+|\(\d\))"
+)
 _DIRECTION = re.compile(
     r"(?:north|south|east|west|in|out)(?:bound)?|[nsew]b?|nord|süd|ost|sud|est|ouest|left|right"
     r"|both|all|total|combined|approaching|receding"
@@ -54,7 +56,7 @@ class Label(NamedTuple):
 def class_label(name: str) -> Label | None:
     has_unit = bool(speed_units_in(name))
     text, shares = SHARE.subn("", without_speed_units(normal(name)).lower())
-    if has_unit:
+    if has_unit or text.startswith("vbin"):
         text = re.sub(r"^(\D*(?<!lane )\b\d+) (?=\d+\D*$)", r"\1-", text)
     text = re.sub(r"(lane|ln|dir)[\s_]*(\d+)_", r"\1 \2 ", text)
     match = next(filter(None, (spelling.search(text) for spelling in _SPELLINGS)), None)
@@ -67,10 +69,10 @@ def class_label(name: str) -> Label | None:
     group = [word for word in others if word not in _FILLERS | of_speed]
     # Lengths and gaps have classes too.
     is_speed = has_unit or of_speed or all(map(_DIRECTION.fullmatch, group))
-    if not is_speed or any(map(str.isdigit, group)):
-        return None
     limits = {end: float(it.replace(",", ".")) for end, it in match.groupdict().items()}
     low, high = limits.get("low", -math.inf), limits.get("high", math.inf)
+    if not is_speed or any(map(str.isdigit, group)) or low > NO_LIMIT:
+        return None
     is_endless = high > NO_LIMIT > low >= 0
     return Label((low, math.inf if is_endless else high), (*lanes, *group), bool(shares))
 

@@ -36,6 +36,10 @@ SAME = {
     "wide by lower limits": "t,30+,40+,50+\n1,30,1500,50\n",
     "wide by lower limits from zero": "t,v0,v10,v20,v30,v40,v50\n1,0,0,0,30,1500,50\n",
     "wide by limits after an open end": "t,<30,30 km/h,40 km/h,50 km/h\n1,0,30,1500,50\n",
+    "wide up to 9999": "t,30-40,40-50,50-9999\n1,30,1500,50\n",
+    "wide over three rows": "Time,Vbin,Vbin,Vbin\n,30,40,50\n,40,50,60\n0800,30,1500,50\n",
+    "wide by numbered direction": "30-40 (1),40-50 (1),50-60 (1),30-40 (2),40-50 (2),50-60 (2)\n"
+    "30,700,0,0,800,50\n",
     "wide up to 999": "t,30-40,40-50,50-999\n1,30,1500,50\n",
     "wide with numbered classes": "Class 1 (30-40),Class 2 (40-50),Class 3 (50-60)\n30,1500,50\n",
     **{
@@ -111,6 +115,7 @@ def test_a_total_that_differs_is_reported(read):
         ("t,<30,<40,<50\n1,5,60,100\n", "as if each included those before"),
         ("t,30-40 %,40-50 %,50-60 %\n1,5,60,35\n", "hold shares.*count_column="),
         ("t,20-30,45-45,50-60,60-70\n1,5,60,35,2\n", "45-45 holds no speed"),
+        ("t,20-30,30-40,40-50,50 ou plus\n1,5,60,35,2\n", "'50 ou plus'. stands among"),
         ("speed,north,south\n30-40,3,4\n40-50,5,6\n", "give count_column="),
         ("time,speed,volume\n08:00,52,310\n09:00,54,280\n", "count_column=3"),
     ],

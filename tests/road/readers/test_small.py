@@ -18,3 +18,9 @@ def test_cells_places_and_numbers(write):
 def test_a_row_that_does_not_fit_is_an_error(write):
     with pytest.raises(ValueError, match=r"counts\.csv: line 4"):
         read_table(write("length,type\n1,a\n2,b\n3,5,c\n4,d\n"))
+
+
+def test_no_row_is_dropped_for_looking_like_a_footer(write):
+    assert read_table(write("length,type\n1,a\n2,b\nabc,c\n")).rows[-1] == ["abc", "c"]
+    with pytest.raises(ValueError, match=r"line 4.*a total"):
+        read_table(write("name,length\nA,1\nB,2\nTotal,3\n"))

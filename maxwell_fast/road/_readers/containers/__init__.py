@@ -45,7 +45,11 @@ class Source(NamedTuple):
 def name_of(given: Any) -> str:
     if is_frame(given):
         return "the data frame"
-    return "standard input" if given == STANDARD_INPUT else as_path(given).name
+    return (
+        "standard input"
+        if isinstance(given, str) and given == STANDARD_INPUT
+        else as_path(given).name
+    )
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from ...._support.advice import setting
 from ..blocks import Row
@@ -180,7 +180,17 @@ def _unnamed_header(head: list[Row], first: int) -> int | None:
     return first if has_name and single_speeds(cells) else None
 
 
+def _with_stacked_names(head: list[Row]) -> list[Row]:
+    """MetroCount writes a class's name over three rows: "Vbin", and each of its limits."""
+    for at, (line, cells) in enumerate(head[:-2]):
+        if cells.count("Vbin") >= LEAST_CLASSES:
+            stacked = zip_longest(cells, head[at + 1][1], head[at + 2][1], fillvalue="")
+            return [*head[:at], (line, [" ".join(it).strip() for it in stacked]), *head[at + 3 :]]
+    return head
+
+
 def find_layout(head: list[Row], separator: str | None, options: Options) -> Layout:
+    head = _with_stacked_names(head)
     rows = [cells for _, cells in head]
     is_data = [data and line > 0 for data, (line, _) in zip(data_rows(rows), head, strict=True)]
     require_rows(rows, is_data)

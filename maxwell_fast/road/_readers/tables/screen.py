@@ -14,7 +14,8 @@ from ..names import role_of
 from ..ranges import parse_range
 from .layout import Layout
 
-MISFIT = "too many or too few cells"
+MISFIT, SUMMARY = "too many or too few cells", "a total or an average"
+CAPTION = "a title or a footer"
 MARKED = "marked"
 """Not a reason to skip: the row is data, though it starts like a comment."""
 _FOOTER_ROWS = 12
@@ -93,10 +94,10 @@ class Screen:
         if first.casefold() in self.header and self._is_header(cells, line):
             return "a repeat of the header"
         if re.match(_SUMMARY + r"\b", first, re.IGNORECASE):
-            return "a total or an average"
+            return SUMMARY
         if not fits:
             return MISFIT
-        return "a title or a footer" if self._is_caption(cells, first, values, is_last) else None
+        return CAPTION if self._is_caption(cells, first, values, is_last) else None
 
     def _is_header(self, cells: list[str], line: int) -> bool:
         names = [cell.casefold() for cell in cells if cell]

@@ -18,7 +18,7 @@ from ..cells import is_value
 from ..limits import require_room
 from ..options import Options
 from .layout import Layout
-from .screen import MARKED, MISFIT, Screen
+from .screen import CAPTION, MARKED, MISFIT, SUMMARY, Screen
 
 _TEXT = pa.schema({"cells": pa.string()})
 
@@ -120,8 +120,9 @@ class Table:
                 suspects[::-1], block.listed(suspects[::-1]), strict=True
             ):
                 reason = screen.reason(line, cells, is_last=row == end - 1)
-                if strict and reason == MISFIT:
-                    raise ValueError(f"{self.row_name} {line} has {reason}")
+                if strict and reason in (MISFIT, SUMMARY):
+                    raise ValueError(f"{self.row_name} {line} is no row of the table: {reason}")
+                reason = None if strict and reason == CAPTION else reason
                 if reason:
                     found.setdefault(reason, []).append(line)
                 sound[row] = reason in (None, MARKED)
@@ -136,7 +137,10 @@ class Table:
                 self.origin.skipped_rows += len(lines)
 
     def collect(self, wanted: Iterable[int], strict: bool = False) -> dict[int, Column]:
-        """Reads the rest of the file, once, and keeps the `wanted` columns."""
+        """Reads the rest of the file, once, and keeps the `wanted` columns.
+
+        If `strict`, only comments and repeats of the header are skipped.
+        """
         # One growing buffer for each column: many small arrays would fragment the memory.
         stores = {index: io.BytesIO() for index in wanted}
         writers = {index: pa.ipc.new_stream(it, _TEXT) for index, it in stores.items()}

@@ -20,6 +20,7 @@ _LATER = {"leave", "exit", "left", "exited", "depart", "departure", "off", "end"
 _VEHICLE_ID = re.compile(
     r"(?:veh(?:icle)?|car|track(?:er)?|obj(?:ect)?|agent|fahrzeug|fz) ?(?:id|no|nr|num|number)"
 )
+_MAY_NAME_VEHICLES = {"id", "no", "nr", "vehicle", "veh", "car", "track"}
 _POSITION = {"x", "y", "pos", "position", "lat", "latitude", "lon", "longitude", "frame"}
 _ONE_PASSAGE = 60.0
 """Seconds. An identifier that comes again later is another passage, or a counter that wrapped."""
@@ -63,7 +64,7 @@ def _names_vehicles(name: str) -> bool:
 
 def identifier_columns(roles: Roles) -> list[int]:
     """A column that may name vehicles, and whose names repeat."""
-    vague = roles.where(lambda it: words(it) in (["id"], ["vehicle"], ["veh"], ["car"], ["track"]))
+    vague = roles.where(lambda name: " ".join(words(name)) in _MAY_NAME_VEHICLES)
     for i in roles.where(_names_vehicles) or vague:
         cells = roles.layout.sampled(i)
         if len(set(cells)) < 0.9 * len(cells):

@@ -9,7 +9,8 @@ from .events import positions
 from .roles import Roles
 
 _STUDIED_ROWS = 5000
-_PERIODS = {"interval", "period", "begin", "start", "date", "month", "week"}
+_STARTS = {"begin", "start", "from", "von", "debut"}
+_PERIODS = _STARTS | {"interval", "period", "date", "month", "week"}
 _VEHICLE = (["vehicle"], ["veh"], ["car"])
 _CLOCK_SPAN = r"^[^:]*\d:\d\d ?(?:[-–]|to) ?\d\d?:\d\d$"
 WHAT_IS_NEEDED = "Export one row for each vehicle, or counts by speed class."
@@ -53,8 +54,21 @@ def _even_clock(time: Floats) -> tuple[float, int, int]:
     """The step of the clock, or 0 if it has none; its ticks; and the rows of each."""
     time = time[~np.isnan(time)].round(2)
     steps = np.diff(np.unique(time)).round(2)
-    is_even = steps.size and (steps == np.median(steps)).mean() > 0.8
-    return (float(np.median(steps)), steps.size + 1, _rows_a_tick(time)) if is_even else (0, 0, 0)
+    step = float(np.quantile(steps, 0.3, method="lower")) if steps.size else 0.0
+    # Intervals with no traffic are often left out.
+    least_share = 0.4 if step >= 300 and not (steps % step).any() else 0.8
+    if not step or (steps == step).mean() < least_share:
+        return 0, 0, 0
+    return step, steps.size + 1, _rows_a_tick(time)
+
+
+def _ends_where_the_next_starts(roles: Roles, column: int) -> bool:
+    if column + 1 == roles.layout.width or not _STARTS.intersection(
+        words(roles.layout.name(column))
+    ):
+        return False
+    starts, ends = (list(dict.fromkeys(roles.layout.sampled(i))) for i in (column, column + 1))
+    return len(starts) > 2 and starts[1:] == ends[:-1]
 
 
 def require_no_intervals(
@@ -101,6 +115,7 @@ def require_no_intervals(
         name, labels = layout.name(i), layout.sampled(i)
         is_hour = time_part_of(name) == "hour"
         is_plain = roles.mostly(i, _CLOCK_SPAN) or (is_hour and roles.numbers_the_rows(i))
+        is_plain |= _ends_where_the_next_starts(roles, i)
         is_period = is_hour or role_of(name)[0] == "date" or _PERIODS.intersection(words(name))
         if len(labels) > 1 and (is_plain or (is_period and is_summed and time is None)):
             rows = _rows_a_tick(labels)

@@ -1,5 +1,6 @@
 """A table with a column of plain speeds, times or headways: as a rule, one row a vehicle."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -26,11 +27,8 @@ def _check_choice(roles: Roles, speed: int) -> None:
     layout, origin = roles.layout, roles.table.origin
     name, label = layout.name(speed), layout.label(speed)
     role = role_of(name)[0]
-    if (
-        is_tally(name)
-        or role == "count"
-        or (SHARE.search(name.lower()) and not is_average_speed(name))
-    ):
+    is_share = SHARE.search(name.lower()) and not is_average_speed(name)
+    if is_tally(name) or role == "count" or is_share or re.search(r"\d ?[-–] ?\d|[<>] ?\d", name):
         raise ValueError(
             f"{label} holds counts or shares, not speeds; check {setting('speed_column')}: "
             f"{layout.listing()}"

@@ -11,8 +11,9 @@ from ...._support.advice import setting
 from ...._support.arguments import Floats
 from ..._origin import counted
 from ..._traffic import Traffic
-from ..names import EXACT, is_tally, role_of, words
+from ..names import EXACT, is_average_speed, is_tally, role_of, words
 from ..ranges import LEAST_CLASSES, Range, class_label, single_speeds
+from ..tables.layout import Layout
 from ..tables.table import Column
 from .class_limits import from_single_speeds, mended
 from .classes import class_traffic, collect_with_lanes, counts
@@ -46,6 +47,36 @@ def _of_single_speeds(roles: Roles, labelled: dict[int, Range]) -> list[Group]:
     return [Group((), False, dict(sorted([*zip(singles, ranges, strict=True), *ends.items()])))]
 
 
+def _require_whole(classes: dict[int, Range], labelled: set[int], layout: Layout) -> None:
+    """Refuses a set of classes from which a column with a strange name may be missing."""
+    first, last = min(classes), max(classes)
+    is_regular = len(set(np.diff(list(classes)))) == 1
+    for i in set(range(max(first - 1, 0), min(last + 2, layout.width))) - labelled:
+        name, edge = layout.name(i), classes[first][0] if i < first else classes[last][1]
+        goes_on = any(abs(float(it) - edge) <= 1 < edge for it in re.findall(r"\d+", name))
+        is_among = first < i < last and not is_regular
+        if (
+            _MADE_A_DATE.fullmatch(name)
+            or is_among
+            or (goes_on and not is_average_speed(name) and "85" not in name)
+        ):
+            raise ValueError(
+                f"{layout.label(i)} stands among the speed classes but is not named like "
+                "30-40; a spreadsheet may have made a date of its name. Mend the header."
+            )
+    if len(set(classes.values())) < len(classes):
+        raise ValueError("a speed class has two columns; keep one set of classes in the file")
+
+
+def _lane_names(groups: list[Group]) -> list[str]:
+    """What sets each group apart from the others, such as "eastbound"."""
+    common = set.intersection(*(set(group.words) for group in groups))
+    names = [" ".join(it for it in group.words if it not in common) or "all" for group in groups]
+    if len(set(names)) < len(names):
+        names = [" ".join(group.words) for group in groups]
+    return names if groups[1:] else [""]
+
+
 def class_groups(roles: Roles) -> list[Group]:
     """The classes of a wide table; empty for any other."""
     layout = roles.layout
@@ -66,17 +97,9 @@ def class_groups(roles: Roles) -> list[Group]:
                 f"vehicles by speed class. Leave out {setting('speed_column')}."
             )
         return []
-    others = {i for it in found.values() for i in it}
-    for classes in (group.classes for group in groups):
-        for i in set(range(max(min(classes) - 1, 0), max(classes))) - others - set(taken):
-            is_regular = len(set(np.diff(list(classes)))) == 1
-            if _MADE_A_DATE.fullmatch(layout.name(i)) or (i > min(classes) and not is_regular):
-                raise ValueError(
-                    f"{layout.label(i)} stands among the speed classes but is not named like "
-                    "30-40; a spreadsheet may have made a date of its name. Mend the header."
-                )
-        if len(set(classes.values())) < len(classes):
-            raise ValueError("a speed class has two columns; keep one set of classes in the file")
+    labelled = {i for it in found.values() for i in it}.union(taken)
+    for group in groups:
+        _require_whole(group.classes, labelled, layout)
     return groups
 
 
@@ -146,13 +169,10 @@ def read_wide(groups: list[Group], roles: Roles) -> Traffic:
     count[skipped] = 0
 
     ranges = [it for g in groups for it in mended(list(g.classes.values()), origin).values()]
-    common = set.intersection(*(set(group.words) for group in groups))
-    ways = [
-        " ".join(w for w in g.words if w not in common) or "all" for g in groups for _ in g.classes
-    ]
+    ways = [name for name, it in zip(_lane_names(groups), groups, strict=True) for _ in it.classes]
     rows, index = np.unique(np.full(len(count), "") if lane is None else lane, return_inverse=True)
     sums = np.array([np.bincount(index, weights=of_class) for of_class in count.T], dtype=float)
-    labels = [f"{row} {way * (len(groups) > 1)}".strip() for row in rows for way in ways]
+    labels = [f"{row} {way}".strip() for row in rows for way in ways]
     if groups[1:]:
         origin.columns.setdefault("lane", "the names of the classes")
     stated = [np.nansum(numbers(table[i], whole=True)[~skipped]) for it in totals for i in it]
