@@ -24,3 +24,14 @@ def test_no_row_is_dropped_for_looking_like_a_footer(write):
     assert read_table(write("length,type\n1,a\n2,b\nabc,c\n")).rows[-1] == ["abc", "c"]
     with pytest.raises(ValueError, match=r"line 4.*a total"):
         read_table(write("name,length\nA,1\nB,2\nTotal,3\n"))
+
+
+@pytest.mark.parametrize("first", [",a", "x,a"])
+def test_a_damaged_first_row_is_not_the_header(write, first):
+    table = read_table(write(f"length,type\n{first}\n1,a\n"))
+    assert (table.header, table.places) == (["length", "type"], ["line 2", "line 3"])
+
+
+def test_a_short_row_is_named(write):
+    with pytest.raises(ValueError, match="line 3"):
+        read_table(write("length,type\n1,a\n2\n"))

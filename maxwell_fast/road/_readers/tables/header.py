@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import compress
 
 from ..cells import COMMENT, MISSING, filled_width, is_value
 from ..names import EXACT, role_of, spelled_out
@@ -117,7 +118,10 @@ def find_header(
         above = []
     if best is None:
         first = is_data.index(True)
-        last = next((i for i in reversed(range(first)) if any(head[i])), None)
+        # A damaged first row is no header: it shares a cell with the rows below.
+        below = {it for cells in compress(head, is_data) for it in enumerate(cells) if it[1]}
+        above = [i for i in range(first) if any(head[i])]
+        last = next((i for i in reversed(above) if below.isdisjoint(enumerate(head[i]))), None)
         if last is not None and _could_be_names(head[last], head[first]):
             best = last
     return best, best_score

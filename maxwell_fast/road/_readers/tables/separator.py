@@ -84,10 +84,12 @@ def find_separator(head: list[str], options: Options) -> str:
             return separator
     data = [lines[i] for i in part]
     header = next((lines[i] for i in reversed(range(part[0])) if i in prose), None)
+    # The header breaks a tie, in a table of two rows.
+    shown = [header, *data] if header and len(data) == 2 else data
     for separator in "\t;|":
-        if _splits_most(data, separator):
+        if _splits_most(shown, separator):
             return separator
-    if _splits_most(data, ",") and _commas_separate(data, header, options):
+    if _splits_most(shown, ",") and _commas_separate(data, header, options):
         return ","
     only_times = header is not None and role_of(header.strip()) == ("time", EXACT)
     if only_times and all(":" in line.split()[-1] for line in data):
