@@ -53,6 +53,7 @@ def test_hours_and_days_are_chosen_for_both_commands(run_json, synthetic):
     assert (fitted["hours"], len(fitted["days"])) == ([8, 12, 13], 5)
     predicted = run_json("road", synthetic, "--intrinsic", "--lane", 1, *choice)
     assert predicted["passing_time"] == fitted["lanes"][0]["passing_time"]
+    assert predicted["notes"][0].endswith("fitted: 8, 12-14, mon-fri")
 
 
 def test_summaries_say_the_main_things(capsys, synthetic):

@@ -51,12 +51,14 @@ def run(arguments: argparse.Namespace) -> int:
             traffic, threshold=arguments.threshold, hours=arguments.hours, days=arguments.days
         )
         result = road.predict(fitted.lane(arguments.lane), **question, progress=True)
+        chosen = ", ".join((arguments.hours or []) + (arguments.days or []))
+        choice = (f"only these hours and days were fitted: {chosen}",) if chosen else ()
         result = replace(
             result,
             file=fitted.file,
             columns=fitted.columns,
             skipped_rows=fitted.skipped_rows,
-            notes=fitted.notes + result.notes,
+            notes=choice + fitted.notes + result.notes,
         )
     else:
         result = road.predict(

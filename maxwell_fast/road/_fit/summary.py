@@ -176,7 +176,7 @@ def lane_summary(lane: Record) -> str:
     return f"{title}\n{textwrap.indent(body, '  ')}"
 
 
-def chosen_text(result: Record) -> str:
+def _chosen_text(result: Record) -> str:
     """Which hours and days a fit used; empty for all."""
     hours = ", ".join(f"{hour:02}:00" for hour in result["hours"])
     parts = [hours and f"the hours from {hours}", ", ".join(result["days"])]
@@ -185,6 +185,6 @@ def chosen_text(result: Record) -> str:
 
 def fit_summary(result: Record) -> str:
     head = f"{source(result)}\n  a follower has a headway of at most {result['threshold']:g} s"
-    if chosen := chosen_text(result):
+    if chosen := _chosen_text(result):
         head += f"\n  only {chosen}"
     return paragraphs(head, *map(lane_summary, result["lanes"]), notes(result))
