@@ -2,7 +2,7 @@
 
 import argparse
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import maxwell_fast
 
@@ -13,6 +13,9 @@ from ..._support.files import require_writable
 from ..file_options import add_reading_arguments, add_threshold_argument, read_from
 from ..output import print_json
 from ..speed_option import parse_speeds
+
+if TYPE_CHECKING:
+    from ...road import Corridor, LanePlan
 
 _TABLE_OPTIONS = ("separator", "decimal", "encoding", "sheet")
 
@@ -61,6 +64,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--add-lane", type=float, metavar="KM", help="try a lane of this length at every position"
     )
     lanes.add_argument("--lanes", type=int, metavar="N", help="how many to place (default: 1)")
+    lanes.add_argument(
+        "--lane-distance",
+        type=float,
+        metavar="KM",
+        help="the passing distance in them (default: that of the type passing lane)",
+    )
     add_reading_arguments(parser)
 
 
@@ -106,7 +115,8 @@ def passers(text: str) -> float:
 def _require_companions(arguments: argparse.Namespace) -> None:
     of_counts = [name for name in vars(arguments) if name.endswith(("_column", "units"))]
     needs = dict.fromkeys(["fit", "lane", "date_order", "class_speed", *of_counts], "counts")
-    for name, other in (needs | {"spread": "speed", "lanes": "add_lane", "table": "csv"}).items():
+    needs |= {"spread": "speed", "lanes": "add_lane", "lane_distance": "add_lane", "table": "csv"}
+    for name, other in needs.items():
         given = getattr(arguments, name)
         if given is not None and given is not False and getattr(arguments, other) is None:
             raise ValueError(f"{setting(name)} needs {setting(other)}")
@@ -129,6 +139,15 @@ def _speeds(arguments: argparse.Namespace, scale: float) -> Any:
     if arguments.speeds is not None and arguments.miles:
         raise ValueError("--speeds is in km/h; with --miles, give --speed and --spread in mph")
     return None if arguments.speeds is None else parse_speeds(arguments.speeds)
+
+
+def _plan(road: "Corridor", arguments: argparse.Namespace, scale: float) -> "LanePlan":
+    length = scale * positive_number("--add-lane", arguments.add_lane, finite=True)
+    distance = arguments.lane_distance
+    if distance is not None:
+        distance = scale * positive_number("--lane-distance", distance, finite=True)
+    lanes = 1 if arguments.lanes is None else arguments.lanes
+    return road.add_lanes(length, lanes, passing_distance=distance)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -160,10 +179,7 @@ def run(arguments: argparse.Namespace) -> int:
             for name in ("headway", "threshold", "entry", "model", "oncoming", "lane")
         },
     )
-    plan = None
-    if arguments.add_lane is not None:
-        length = scale * positive_number("--add-lane", arguments.add_lane, finite=True)
-        plan = road.add_lanes(length, 1 if arguments.lanes is None else arguments.lanes)
+    plan = None if arguments.add_lane is None else _plan(road, arguments, scale)
 
     if arguments.json:
         print_json((plan or road).to_dict(miles))

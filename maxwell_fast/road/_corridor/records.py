@@ -81,6 +81,7 @@ def _plain(value: Any) -> Any:
 def of_plan(plan: "LanePlan", miles: bool) -> dict[str, Any]:
     record = {
         "lanes": [converted(asdict(lane), miles) for lane in plan.lanes],
+        "passing_distance": plan.passing_distance,
         "delay_saved": plan.delay_saved,
         "vehicle_hours_saved": plan.vehicle_hours_saved,
         "starts": plan.starts,

@@ -48,6 +48,8 @@ class LanePlan:
     """The best sites for passing lanes. Over many flows, a delay is the mean over all vehicles."""
 
     lanes: tuple[PlacedLane, ...]
+    passing_distance: float
+    """In the new lanes. Where passing is already quicker, a lane changes nothing."""
     starts: Floats
     """The km at which a lane was tried."""
     saved_by_start: Floats
@@ -128,10 +130,8 @@ class _Trials:
 def plan(road: "Corridor", length: float, lanes: int, distance: float | None) -> LanePlan:
     study = road._study
     total = float(study.road.ends[-1])
-    length, lanes = (
-        check.positive_number("length", length, finite=True),
-        check.count("lanes", lanes),
-    )
+    length = check.positive_number("length", length, finite=True)
+    lanes = check.count("lanes", lanes)
     if lanes * length > total + _GAP:
         raise ValueError(f"{lanes} × {length:g} km of lanes do not fit on a road of {total:g} km")
     if not study.flow.any():
@@ -140,9 +140,8 @@ def plan(road: "Corridor", length: float, lanes: int, distance: float | None) ->
         distance = passing.defaults(study.road.passers).lane
     distance = check.positive_number("passing_distance", distance, finite=True)
 
-    spaced = np.arange(lanes) * length + np.arange(1, lanes + 1) * (total - lanes * length) / (
-        lanes + 1
-    )
+    gap = (total - lanes * length) / (lanes + 1)
+    spaced = gap + np.arange(lanes) * (gap + length)
     starts = _positions(study.road.ends, length)
     trials = _Trials(study, length, max(distance, SHORTEST_DISTANCE), np.r_[starts, spaced])
     alone = trials.delays(starts[:, np.newaxis])
@@ -152,6 +151,7 @@ def plan(road: "Corridor", length: float, lanes: int, distance: float | None) ->
     grid = Grid.along(built.road.ends)
     return LanePlan(
         lanes=tuple(_placed(trials, layout, index, length) for index in range(lanes)),
+        passing_distance=distance,
         starts=starts,
         saved_by_start=trials.delays(np.empty((1, 0))) - alone,
         before=road,
@@ -199,9 +199,8 @@ def _placed(trials: _Trials, layout: Floats, index: int, length: float) -> Place
     start, others, x = float(layout[index]), np.delete(layout, index), trials.grid.x
     end = round(start + length, 12)
     saved = trials.delays(others[np.newaxis]) - trials.delays(layout[np.newaxis])
-    recovered = (trials.followers(layout) >= RECOVERED * trials.followers(others)) & (
-        x > end - _GAP
-    )
+    recovered = trials.followers(layout) >= RECOVERED * trials.followers(others)
+    recovered &= x > end - _GAP
     stop = x[recovered.argmax()] if recovered.any() else x[-1]
     return PlacedLane(start, end, float(saved[0]), max(float(stop) - end, 0), not recovered.any())
 

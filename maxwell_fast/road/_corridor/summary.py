@@ -91,7 +91,8 @@ def of_plan(road: dict[str, Any], plan: dict[str, Any]) -> str:
     unit, lanes = road["units"]["length"], plan["lanes"]
     length = f"{lanes[0]['end'] - lanes[0]['start']:.3g} {unit}"
     wanted = f"{counted(len(lanes), 'passing lane')} of {length}"
-    lines = [f"Best of {len(plan['starts'])} sites for {wanted}:"]
+    distance = f"a passing distance of {plan['passing_distance']:.2g} {unit}"
+    lines = [f"Best of {len(plan['starts'])} sites for {wanted}, with {distance}:"]
     next_starts = [*(lane["start"] for lane in lanes[1:]), np.inf]
     for lane, next_start in zip(lanes, next_starts, strict=True):
         reach = f"for {lane['reach']:.1f} {unit} beyond it"

@@ -32,11 +32,12 @@ def test_the_reference_road(run_json, write, tmp_path, speeds):
 
 def test_miles_convert_flags_and_results(run_json, write):
     common = ["corridor", write(REFERENCE), "--flow", 600]
-    km = run_json(*common, "--speed", 55 * MILE, "--add-lane", MILE)
-    miles = run_json(*common, "--speed", 55, "--add-lane", 1, "--miles")
+    km = run_json(*common, "--speed", 55 * MILE, "--add-lane", MILE, "--lane-distance", MILE / 4)
+    miles = run_json(*common, "--speed", 55, "--add-lane", 1, "--lane-distance", 0.25, "--miles")
     for name, factor in [("x", MILE), ("travel_speed", MILE), ("follower_density", 1 / MILE)]:
         assert np.multiply(miles[name], factor) == pytest.approx(km[name])
     assert miles["overall"]["level_of_service"] == km["overall"]["level_of_service"]
+    assert miles["added_lanes"]["passing_distance"] == pytest.approx(0.25)
     (lane,) = miles["added_lanes"]["lanes"]
     assert lane["end"] - lane["start"] == pytest.approx(1)
     assert lane["start"] * MILE == pytest.approx(km["added_lanes"]["lanes"][0]["start"])
