@@ -12,7 +12,7 @@ COMPILED := setup.py $(shell find include library -type f) \
 CYTHON := $(shell find maxwell_fast examples -name '*.pyx' -o -name '*.pxd')
 # The tests whose numbers come from the vector loops.
 NUMERICAL := $(addprefix tests/,kernels solve stepper boltzmann compare solution released \
-	test_reference.py $(patsubst tests/%,%,$(wildcard tests/road/*corridor*)))
+	road/corridor test_reference.py)
 
 .PHONY: build demo test test-slow test-peers test-simd test-checked test-wheel lint bench clean
 
@@ -37,6 +37,7 @@ $(VENV)/%-extra: $(VENV)/created | build
 demo: build
 	$(BIN)/python examples/synthetic_counts.py demo/synthetic_counts.csv
 	$(BIN)/maxwell-fast road demo/synthetic_counts.csv --units km/h --density 15 --passing-time 120
+	$(BIN)/maxwell-fast corridor examples/highway.csv --add-lane 2
 
 test: $(VENV)/dev-extra
 	$(PYTEST) $(QUICK)
@@ -64,8 +65,9 @@ lint: $(VENV)/dev-extra
 	$(ACTIVATE) cython-lint $(CYTHON)
 	$(BIN)/mypy
 
+# AGAINST=<commit> also times that commit, which is built under build/against and kept.
 bench: $(VENV)/dev-extra $(VENV)/peers-extra $(VENV)/bench-extra
-	$(BIN)/python -m pytest bench
+	$(BIN)/python -m pytest bench $(if $(AGAINST),--against="$(AGAINST)")
 
 clean:
 	rm -rf $(VENV) build dist demo *.egg-info maxwell_fast/_kernels/*/*.so maxwell_fast/lib

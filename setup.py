@@ -31,6 +31,13 @@ OPTIMISE = ["-O1", "-g", "-UNDEBUG"] if CHECKED else ["-O3", "-g0"]
 # -fopenmp-simd only honours `omp simd` hints; it links no OpenMP runtime. Python's own -fwrapv
 # would slow indexing and hide overflows from UBSan.
 COMPILE = [*OPTIMISE, *SANITIZERS, "-fopenmp-simd", "-fno-math-errno", "-fno-wrapv", "-pthread"]
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": CHECKED,
+    "initializedcheck": CHECKED,
+    "wraparound": False,
+    "cdivision": True,
+}
 
 if not PREBUILT:
     runpy.run_path("tools/check_toolchain.py", run_name="__main__")
@@ -66,6 +73,14 @@ class BuildWithLibrary(build_ext):
         self.write_finders(folder)
         self.compile_library(folder / LIBRARY)
 
+    def build_extensions(self) -> None:
+        # Only now, so that making an sdist or reading the metadata translates nothing.
+        folder = "build/checked" if CHECKED else "build/cython"
+        in_c = cythonize(self.extensions, build_dir=folder, compiler_directives=DIRECTIVES)
+        for module, translated in zip(self.extensions, in_c, strict=True):
+            module.sources, module.depends = translated.sources, translated.depends
+        super().build_extensions()
+
     def write_finders(self, folder: Path) -> None:
         values = {
             "@VERSION@": self.distribution.get_version(),
@@ -78,8 +93,8 @@ class BuildWithLibrary(build_ext):
             written.write_text(re.sub(r"@\w+@", lambda name: values[name[0]], template.read_text()))
 
     def compile_library(self, library: Path) -> None:
-        # A build environment is soon gone; the installation behind it stays.
-        builder = os.fsencode(os.path.realpath(getattr(sys, "_base_executable", sys.executable)))
+        # The environment that builds a wheel is soon gone; the installation behind it stays.
+        builder = os.fsencode(sys.executable if self.inplace else os.path.realpath(sys.executable))
         # Without a soname, a program that is linked by the library's path finds it by that path.
         system = [f"-Wl,-install_name,@rpath/{LIBRARY}"] if MACOS else ["-ldl"]
         subprocess.check_call(
@@ -100,15 +115,5 @@ class BuildWithLibrary(build_ext):
 setup(
     cmdclass={"build_py": BuildWithHeaders, "build_ext": BuildWithLibrary},
     options={"build_ext": {"parallel": os.cpu_count()}},
-    ext_modules=cythonize(
-        [extension(source) for source in SOURCES],
-        build_dir="build/checked" if CHECKED else "build/cython",
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": CHECKED,
-            "initializedcheck": CHECKED,
-            "wraparound": False,
-            "cdivision": True,
-        },
-    ),
+    ext_modules=[extension(source) for source in SOURCES],
 )
