@@ -15,9 +15,10 @@ from .curve import FlowCurve
 from .recording import Hours
 
 LEADER_SIZES = ("2", "3", "4+")
-_PLAINLY_LESS = 1 / 2
-"""Leaders who show less than this share of the predicted drop do not explain the platoons."""
-_NEARLY_ALL = 3 / 4
+_PLAINLY_LESS = 0.45
+"""Leaders who show less than this share of the predicted drop do not explain the platoons. A rural
+road shows about half, in part because some followers are close only by chance."""
+_NEARLY_ALL = 0.75
 _FLOW_CLASSES = 4
 _WORST_MISS = 0.03
 
