@@ -41,6 +41,9 @@ class Traffic:
     `read` makes one from a file. `time` and `headway` are in seconds; NaN is a missing value.
     """
 
+    _clock_shift: Floats | None = None
+    """What to add to each time to get the clock as it was written, in its own zone."""
+
     def __init__(
         self,
         speed: ArrayLike | None = None,

@@ -219,3 +219,12 @@ def test_rising_numbers_are_pointed_out_as_times(read, options):
 def test_a_time_with_a_part_missing_is_unknown(read):
     traffic = read("hour,minute,second\n8,0,5\n8,1,n/a\n8,1,\n8,2,7\n8,2,9\n")
     np.testing.assert_equal(traffic.time - 28800, [5, np.nan, np.nan, 127, 129])
+
+
+@pytest.mark.parametrize("zones", [("+02:00", "+01:00", "+01:00"), ("", "", ""), ("-0330",) * 3])
+def test_the_clock_as_written_is_kept(write, zones):
+    clocks = ["02:59:50", "02:00:11", "07:00:00"]
+    rows = [f"2024-10-27T{clock}{zone}\n" for clock, zone in zip(clocks, zones, strict=True)]
+    other = write("time\n2024-10-28 09:00:00\n", "other.csv")
+    traffic = mf.road.read([write("".join(["time\n", *rows, rows[-1].replace("07", "08")])), other])
+    assert ((traffic.time + traffic._clock_shift) % 86400 // 3600).tolist() == [2, 2, 7, 8, 9]

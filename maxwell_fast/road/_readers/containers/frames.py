@@ -48,8 +48,11 @@ def _blocks(names: list[str], batches: Iterable[pa.RecordBatch]) -> Iterator[Blo
 def _from_pandas(frame: Any) -> pa.Table:
     if any(frame.index.names) or frame.index.dtype.kind in "Mm":
         frame = frame.reset_index(names=[name or "time" for name in frame.index.names])
-    columns = [it.astype("string") if it.dtype == object else it for _, it in frame.items()]
-    columns = [it.dt.tz_convert(None) if hasattr(it.dtype, "tz") else it for it in columns]
+    # pandas spells out mixed objects and time zones better than Arrow does.
+    columns = [
+        it.astype("string") if it.dtype == object or hasattr(it.dtype, "tz") else it
+        for _, it in frame.items()
+    ]
     return pa.table([pa.array(it) for it in columns], names=list(map(str, frame.columns)))
 
 

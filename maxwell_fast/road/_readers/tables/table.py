@@ -74,7 +74,7 @@ class Column:
             start += len(cells)
 
     def only(self, kept: NDArray[np.bool_]) -> "Column":
-        return replace(self, cells=self.cells.filter(kept), lines=self.lines[kept])
+        return replace(self, cells=self.cells.filter(pa.array(kept)), lines=self.lines[kept])
 
     def quote(self, among: NDArray[np.bool_]) -> str:
         """Where the first of some cells stands and what it holds, for a message."""
@@ -149,7 +149,7 @@ class Table:
             lines.frombytes(block.lines[sound].astype(np.uint32).tobytes())
             for index, writer in writers.items():
                 cells = pa.record_batch([block.column(index)], schema=_TEXT)
-                writer.write(cells if sound.all() else cells.filter(sound))
+                writer.write(cells if sound.all() else cells.filter(pa.array(sound)))
             require_room(len(lines), sum(it.tell() for it in stores.values()))
         if self.origin.skipped_rows > max(len(lines), 20) or not lines:
             raise ValueError(

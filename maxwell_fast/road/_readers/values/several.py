@@ -90,6 +90,10 @@ def joined(parts: list[Traffic]) -> Traffic:
     if not arrays.keys() & {"speed", "time", "headway"}:
         raise ValueError(f"{origin.name}: {'; and '.join(origin.problems.values())}")
 
+    if "time" in arrays and any(part._clock_shift is not None for part in parts):
+        arrays["_clock_shift"] = np.concatenate(
+            [np.zeros(it._entries) if it._clock_shift is None else it._clock_shift for it in parts]
+        )
     if "time" in arrays and "lane" not in origin.problems:
         owner = np.repeat(np.arange(len(parts)), [part._entries for part in parts])
         repeated, clashes = _repeated_rows(parts, arrays["time"], owner)
@@ -112,7 +116,7 @@ def joined(parts: list[Traffic]) -> Traffic:
         if repeated.any():
             origin.note("file", f"left out {counted(int(repeated.sum()), 'row')} given twice")
             arrays = {name: it[~repeated] for name, it in arrays.items()}
-    widths = arrays.pop("_class_widths", None)
+    private = {name: arrays.pop(name, None) for name in ("_class_widths", "_clock_shift")}
     traffic = Traffic(**arrays, units=units)
-    traffic._origin, traffic._class_widths = origin, widths
+    vars(traffic).update(private, _origin=origin)
     return traffic

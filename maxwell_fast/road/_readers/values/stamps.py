@@ -37,6 +37,8 @@ class Stamps(NamedTuple):
     date_index: NDArray[np.int32]
     seconds: Floats
     """Since the date's midnight in UTC; NaN where there is no clock."""
+    zone: Floats
+    """The seconds that the clock is ahead of UTC."""
 
 
 @lru_cache(maxsize=4096)
@@ -52,7 +54,11 @@ def _bytes_of(clock: re.Match[str], group: int | str) -> slice:
     return slice(*(len(clock.string[:end].encode()) for end in clock.span(group)))
 
 
-def _clock_seconds(grid: NDArray[np.uint8], clock: re.Match[str], has_date: bool) -> Floats:
+def _clock_seconds(
+    grid: NDArray[np.uint8], clock: re.Match[str], has_date: bool
+) -> tuple[Floats, Floats | None]:
+    """The clock as written, and its zone."""
+
     def part(name: str) -> NDArray[np.int64]:
         value = np.zeros(len(grid), np.int64)
         for digit in grid[:, _bytes_of(clock, name)].T if clock[name] else ():
@@ -66,17 +72,17 @@ def _clock_seconds(grid: NDArray[np.uint8], clock: re.Match[str], has_date: bool
     sound &= (hours <= 24) | (not has_date)
     if clock["half"]:
         hours = hours % 12 + (12 if clock["half"].lower() == "p" else 0)
-    if clock["sign"]:
-        minutes = minutes - int(f"{clock['sign']}1") * (
-            60 * part("zone_hour") + part("zone_minute")
-        )
-    return np.where(sound, hours * HOUR + minutes * 60 + seconds, np.nan)
+    written = np.where(sound, hours * HOUR + minutes * 60 + seconds, np.nan)
+    if not clock["sign"]:
+        return written, None
+    return written, float(f"{clock['sign']}60") * (60 * part("zone_hour") + part("zone_minute"))
 
 
 def split_stamps(column: Column, *, are_dates: bool = False) -> Stamps:
     """Each cell's date and clock. A cell with no clock is all date, if the cells `are_dates`."""
     dates = {"": 0}
     date_index, seconds = np.zeros(column.lines.size, np.int32), np.full(column.lines.size, np.nan)
+    zone = np.zeros(column.lines.size)
     for shape, rows, cells in column.shapes():
         clock = None if len(shape) > 80 else (_CLOCK.search if are_dates else _find_clock)(shape)
         if "0" not in shape or (clock is None and not are_dates):
@@ -86,7 +92,10 @@ def split_stamps(column: Column, *, are_dates: bool = False) -> Stamps:
         grid = text[bounds[0] : bounds[-1]].reshape(rows.size, -1)
         has_date = "0" in (shape[: clock.start()] + shape[clock.end() :] if clock else shape)
         if clock:
-            seconds[rows] = _clock_seconds(grid, clock, has_date)
+            seconds[rows], ahead = _clock_seconds(grid, clock, has_date)
+            if ahead is not None:
+                zone[rows] = ahead
+                seconds[rows] -= ahead
             place = _bytes_of(clock, 0)
             grid = np.hstack([grid[:, : place.start + 1], grid[:, place.stop :]])
             grid[:, place.start] = ord(" ")
@@ -98,4 +107,4 @@ def split_stamps(column: Column, *, are_dates: bool = False) -> Stamps:
             texts = [it.decode().rstrip(" T,_").lstrip() for it in coded.dictionary.to_pylist()]
             known = np.array([dates.setdefault(text, len(dates)) for text in texts])
             date_index[rows] = known[coded.indices.to_numpy()]
-    return Stamps(list(dates), date_index, seconds)
+    return Stamps(list(dates), date_index, seconds, zone)

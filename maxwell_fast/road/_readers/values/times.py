@@ -113,8 +113,8 @@ def _on_days(seconds: Floats, day: Floats, index: NDArray[np.int32]) -> Floats:
     return seconds
 
 
-def _clock_seconds(column: Column) -> tuple[Floats, bool]:
-    """The times, and whether they run on from day to day."""
+def _clock_seconds(column: Column) -> tuple[Floats, bool, Floats]:
+    """The times, whether they run on from day to day, and their zones."""
     options, origin = column.table.options, column.table.origin
     if _mostly(column, NUMBER):
         values = numbers(column)
@@ -129,29 +129,30 @@ def _clock_seconds(column: Column) -> tuple[Floats, bool]:
             if unit is None and known.size:
                 values = _plain_seconds(values, column)
             time = values * SECONDS_PER[unit or "s"]
-            return time, bool((time > DAY).any())
+            return time, bool((time > DAY).any()), np.zeros(time.size)
         origin.note(
             "time", f"times were read as hours, minutes and seconds ({setting('time_units')})"
         )
         column = replace(column, cells=_part(column, 6).cells.fill_null(""))
-    dates, index, seconds = split_stamps(column)
+    dates, index, seconds, zone = split_stamps(column)
     is_real = np.array([bool(it) and not re.search(SPREADSHEET_DAY_ZERO, it) for it in dates])
     if is_real[index].mean() > 0.5:
-        return _on_days(seconds, days(dates, column), index), True
+        return _on_days(seconds, days(dates, column), index), True, zone
     # A spreadsheet's clock that passes midnight goes on into January 1900.
     spreadsheet_day = np.nan_to_num(days(dates, column) - SERIAL_EPOCH - 1).clip(min=0)
-    return _on_days(seconds, np.where(is_real, np.nan, spreadsheet_day), index), False
+    return _on_days(seconds, np.where(is_real, np.nan, spreadsheet_day), index), False, zone
 
 
-def _mend_clock(time: Floats, dated: bool, origin: Origin) -> Floats:
-    """One lane's times, in the file's order, with the clock's jumps back taken out."""
+def _jumps_back(time: Floats, dated: bool, origin: Origin) -> Floats | None:
+    """What to add to one lane's times, in the file's order, where the clock has gone back."""
     steps = np.diff(time)
     back = np.flatnonzero(steps < 0)
     forward = np.count_nonzero(steps > 0)
     if back.size > forward:
-        return _mend_clock(time[::-1], dated, origin)[::-1]
+        reverse = _jumps_back(time[::-1], dated, origin)
+        return None if reverse is None else reverse[::-1]
     if not 0 < back.size <= max(1, forward / 5):
-        return time
+        return None
     jumps = steps[back]
     at_night = np.abs(time[back + 1] % DAY - 2.5 * HOUR) <= 1.5 * HOUR
     summer_ends = (jumps < -HOUR / 6) & (jumps >= -HOUR) & at_night
@@ -164,20 +165,20 @@ def _mend_clock(time: Floats, dated: bool, origin: Origin) -> Floats:
         origin.note("time", "the times jump back and were sorted; check that no period is repeated")
     shifts = np.zeros(time.size)
     shifts[back + 1] = summer_ends * HOUR + new_day * DAY
-    return time + shifts.cumsum()
+    return shifts.cumsum()
 
 
-def _written_times(columns: list[Column]) -> tuple[Floats, bool]:
+def _written_times(columns: list[Column]) -> tuple[Floats, bool, Floats]:
     fraction = FRACTIONS.get(time_part_of(columns[-1].name) or "") if columns[1:] else None
     date, clock = _date_and_clock(columns[:-1] if fraction else columns)
-    time, dated = _clock_seconds(clock)
+    time, dated, zone = _clock_seconds(clock)
     if fraction:
         time += fraction * np.nan_to_num(numbers(columns[-1], whole=True))
     if date and not dated:
         if _mostly(clock, f".*{SPREADSHEET_DAY_ZERO}.*"):
             time %= DAY
         whole = _joined([_part(it, 0) for it in date], "-")
-        dates, index, _ = split_stamps(whole, are_dates=True)
+        dates, index, *_ = split_stamps(whole, are_dates=True)
         # A month and a day alone are given a year in which every such date exists.
         dates = [f"2000-{it}" for it in dates] if len(date) == 2 else dates
         time, dated = _on_days(time, days(dates, whole), index), True
@@ -185,19 +186,24 @@ def _written_times(columns: list[Column]) -> tuple[Floats, bool]:
     if unknown.any():
         _joined(columns).report(unknown, "time", "time")
         time[unknown] = np.nan
-    return time, dated
+    return time, dated, zone
 
 
-def times(columns: list[Column], lanes: Lanes | None) -> Floats:
-    """Empties `columns`, so that their text is freed before the lanes' clocks are mended."""
+def times(columns: list[Column], lanes: Lanes | None) -> tuple[Floats, Floats | None]:
+    """The times, and what to add to them for the clock as written, if anything.
+
+    Empties `columns`, so that their text is freed before the lanes' clocks are mended.
+    """
     origin = columns[0].table.origin
-    time, dated = _written_times(columns)
+    time, dated, shift = _written_times(columns)
     columns.clear()
     known = ~np.isnan(time)
     for code in [None] if lanes is None else range(len(lanes.labels)):
         rows = known if lanes is None else known & (lanes.index == code)
-        time[rows] = _mend_clock(time[rows], dated, origin)
-    return time
+        if (added := _jumps_back(time[rows], dated, origin)) is not None:
+            time[rows] += added
+            shift[rows] -= added % DAY
+    return time, shift if shift.any() else None
 
 
 def headways(column: Column) -> Floats:

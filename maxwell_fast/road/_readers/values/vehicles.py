@@ -129,7 +129,7 @@ def read_vehicles(roles: Roles) -> Traffic:
         units,
     )
     lane = convert("lane", lambda it: lanes(it, "lane" not in roles.chosen and len(it) == 2))
-    time = convert("time", lambda it: times(it, lane))
+    time, shift = convert("time", lambda it: times(it, lane)) or (None, None)
     headway = convert("headway", lambda it: headways(it[0]))
 
     kept: Any = slice(None)
@@ -150,4 +150,6 @@ def read_vehicles(roles: Roles) -> Traffic:
             "time": None,
             "headway": None,
         }
-    return Traffic(**{name: it[kept] for name, it in arrays.items() if it is not None}, units=units)
+    traffic = Traffic(**{k: it[kept] for k, it in arrays.items() if it is not None}, units=units)
+    traffic._clock_shift = None if shift is None or traffic.time is None else shift[kept]
+    return traffic
