@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ..._support.advice import setting
 from ..._support.arguments import Floats
 from .._traffic import Traffic
+from .._units import HOUR
 from . import recording
 from .choice import Choice
 from .platoons import Platoons, clock_notes, find_platoons, lane_headways, require_fine_clock
@@ -66,6 +67,9 @@ class Counter:
         if traffic.time is not None:
             timed = ~np.isnan(traffic.time)
             self.time[timed] = recording.spread_ties(traffic.time[timed])
+        self._shift_hours, self._shifts = np.zeros(1), np.zeros(1)
+        if traffic._clock_shift is not None:
+            self._follow_written_clock(traffic._clock_shift)
         self.recording, breaks = recording.counter_recording(self.time[~np.isnan(self.time)])
         self.notes = clock_notes(threshold, self.tick) + breaks
 
@@ -126,9 +130,19 @@ class Counter:
         notes = platoons.notes + notes
         return Lane(label, self.threshold, rows, headway, platoons, hours, hour_of, seconds, notes)
 
+    def _follow_written_clock(self, shift: Floats) -> None:
+        """Takes in the seconds by which a time zone or summer time moved each row's clock."""
+        timed = ~np.isnan(self.time)
+        # A zone's odd half hour goes into the times, so that hours begin where the clock's do.
+        whole, odd = np.divmod(shift[timed].round(), HOUR)
+        self.time[timed] += odd
+        self._shift_hours, first = np.unique(self.time[timed] // HOUR, return_index=True)
+        self._shifts = HOUR * whole[first]
+
     def _clock(self, time: Floats) -> Floats:
         """`time` as the file's clock showed it."""
-        return time
+        latest = np.searchsorted(self._shift_hours[1:], time // HOUR, side="right")
+        return time + self._shifts[latest]
 
     def _chosen(self, time: Floats) -> NDArray[np.bool_]:
         return self.choice.includes(self._clock(time))

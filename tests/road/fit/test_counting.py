@@ -164,6 +164,19 @@ def test_choosing_hours_and_days(choice, hours, days):
     assert "only " in repr(fitted)
 
 
+@pytest.mark.parametrize("zones", [["+02:00"] * 3, ["+05:30"] * 3, ["+02:00", "+01:00", "+01:00"]])
+def test_hours_go_by_the_clock_as_written(read, zones):
+    rows = [
+        f"{np.datetime64(int(time), 's')}{zone},50"
+        for hour, (flow, zone) in enumerate(zip([110, 310, 210], zones, strict=True))
+        for time in even_hours([flow], START + 3600 * (6 + hour))
+    ]
+    traffic = read("time,speed (km/h)\n" + "\n".join(rows))
+    assert mf.road.fit(traffic).lane().peak_hour.start == "2024-06-17 07:00"
+    lane = mf.road.fit(traffic, hours=8).lane()
+    assert (lane.vehicles, lane.flow) == (210, pytest.approx(210, rel=0.01))
+
+
 def test_the_first_vehicle_of_a_chosen_hour_joins_no_earlier_platoon():
     time = START + np.array([10, 3599, 3600.5, 3700, 7199, 7200.5, 7300])
     traffic = mf.road.Traffic(time=time, headway=np.diff(time, prepend=0))
