@@ -11,6 +11,9 @@ from .grid import Grid
 from .segment import PASSING_LANE, PASSING_ZONE
 from .study import Study
 
+SHORTEST_LANE = 1.5
+"""The km of the passing lanes that the defaults were fitted to."""
+
 
 def warn_of_chance(study: Study) -> None:
     start = study.road.course(Grid.along(study.road.ends[:2]), study.flow.ravel(), study.entries)
@@ -28,8 +31,12 @@ def of_study(study: Study, lane: LaneFit | None) -> list[str]:
     road = study.road
     notes = [] if lane is None else _of_fit(study, lane)
     by_default = {PASSING_LANE} if road.fitted_distance else {PASSING_LANE, PASSING_ZONE}
-    if any(s.type in by_default and s.passing_distance is None for s in road.segments):
+    if defaulted := [s for s in road.segments if s.type in by_default and not s.passing_distance]:
         notes.append("the default passing distances come from the simulator SUMO, not from a road")
+        if study.model != "maxwell":
+            notes.append("they were fitted with the Maxwell model, and overstate this one's delays")
+    for segment in defaulted:
+        notes += of_default_lane(segment.length) if segment.type == PASSING_LANE else []
     flows = road.flows(np.array([study.flow.max()]))
     if flows.max() > service.CAPACITY:
         notes.append(
@@ -38,12 +45,21 @@ def of_study(study: Study, lane: LaneFit | None) -> list[str]:
         )
     if study.model == "maxwell":
         notes.append(
-            "the Maxwell model puts delays 30 to 50% too low; "
-            f"{setting('model', 'simulation')} does not"
+            "the Maxwell model's delays are rough, and can be 30 to 50% too low; compare "
+            f"{setting('model', 'simulation')}"
         )
     elif np.ptp(flows):
         notes.append("where the flow changes, this model frees followers as the Maxwell model does")
     return notes
+
+
+def of_default_lane(length: float) -> list[str]:
+    if length >= SHORTEST_LANE:
+        return []
+    return [
+        f"the default passing distance may overrate a lane under {SHORTEST_LANE:g} km: SUMO's "
+        "drivers hardly use one of 1 km"
+    ]
 
 
 def _of_fit(study: Study, lane: LaneFit) -> list[str]:

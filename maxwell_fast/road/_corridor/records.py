@@ -87,6 +87,7 @@ def of_plan(plan: "LanePlan", miles: bool) -> dict[str, Any]:
         "starts": plan.starts,
         "saved_by_start": plan.saved_by_start,
         "overall": _stretch(plan.after.overall, miles),
+        "notes": list(plan.notes),
     }
     return _plain(converted(record, miles))
 

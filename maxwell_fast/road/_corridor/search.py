@@ -11,7 +11,7 @@ from ..._support import arguments as check
 from ..._support.arguments import Floats
 from ..._support.files import FilePath
 from .._units import HOUR
-from . import counting, maxwell, passing, plot, records, summary
+from . import caveats, counting, maxwell, passing, plot, records, summary
 from .course import Course
 from .grid import STEP, Grid
 from .many_flows import typical_flows
@@ -57,6 +57,7 @@ class LanePlan:
     before: "Corridor"
     after: "Corridor"
     """The road with the lanes built."""
+    notes: tuple[str, ...]
 
     @property
     def delay_saved(self) -> float:
@@ -136,6 +137,7 @@ def plan(road: "Corridor", length: float, lanes: int, distance: float | None) ->
         raise ValueError(f"{lanes} × {length:g} km of lanes do not fit on a road of {total:g} km")
     if not study.flow.any():
         raise ValueError("no vehicle enters, so there is no delay to save")
+    notes = caveats.of_default_lane(length) if distance is None else []
     if distance is None:
         distance = passing.defaults(study.road.passers).lane
     distance = check.positive_number("passing_distance", distance, finite=True)
@@ -154,6 +156,7 @@ def plan(road: "Corridor", length: float, lanes: int, distance: float | None) ->
         passing_distance=distance,
         starts=starts,
         saved_by_start=trials.delays(np.empty((1, 0))) - alone,
+        notes=tuple(notes),
         before=road,
         after=road._solved(built, grid, np.unique(grid.x), road.notes),
     )

@@ -106,7 +106,8 @@ def of_plan(road: dict[str, Any], plan: dict[str, Any]) -> str:
         )
     if road["model"] != "maxwell":
         lines.append("  (as the Maxwell model finds; the figures below are the chosen model's)")
-    return "\n".join(lines + _gains(road["overall"], plan["overall"], plan["vehicle_hours_saved"]))
+    lines += _gains(road["overall"], plan["overall"], plan["vehicle_hours_saved"])
+    return "\n".join(lines + [f"note: {note}" for note in plan["notes"]])
 
 
 def _gains(before: dict[str, Any], after: dict[str, Any], vehicle_hours: float) -> list[str]:

@@ -46,7 +46,9 @@ def test_how_far_a_lane_helps():
     )
     assert ratio[0] < 0.95 <= ratio[1]
     assert not lane.helps_to_the_end
-    assert corridor([Segment(3, inf)], 500, SPEEDS).add_lanes(1).lanes[0].helps_to_the_end
+    short = corridor([Segment(3, inf)], 500, SPEEDS).add_lanes(1)
+    assert short.lanes[0].helps_to_the_end
+    assert "may overrate" in repr(short)
 
 
 def test_two_lanes_beat_every_pair_on_a_coarser_grid():

@@ -83,6 +83,7 @@ def test_a_fitted_lane_gives_the_entry_and_the_passing_distance(synthetic):
         (Segment(1, inf), stats.norm(50, 16), "raised the slowest"),
         (Segment(1, inf), (1, 0.1), "check its unit"),
         (Segment(1, type="passing zone"), SPEEDS, "come from the simulator SUMO"),
+        (Segment(1, type="passing lane"), SPEEDS, "may overrate a lane under 1.5 km"),
     ],
 )
 def test_assumptions_are_stated(segment, speeds, note):
