@@ -43,6 +43,7 @@ def test_miles_convert_flags_and_results(run_json, write):
     assert lane["start"] * MILE == pytest.approx(km["added_lanes"]["lanes"][0]["start"])
 
 
+@pytest.mark.slow
 def test_a_file_of_flows_gives_hours_at_each_level(write, tmp_path, capsys):
     flows = np.arange(0, 1000, 2)
     hours = write("flow\n" + "\n".join(map(str, flows)))
@@ -64,6 +65,7 @@ def test_lanes_are_reported_and_drawn(write, tmp_path, capsys):
     assert "new lane" in (tmp_path / "plan.svg").read_text()
 
 
+@pytest.mark.slow
 def test_speeds_from_counts_and_from_their_fit(run_json, write, synthetic):
     lane = mf.road.fit(mf.road.read(synthetic)).lanes[0]
     common = ["corridor", write("length,type\n2,passing zone\n"), "--flow", 400]

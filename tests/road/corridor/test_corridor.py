@@ -98,6 +98,7 @@ def test_against_an_open_road_in_real_distance_and_time(model, share_error, dela
     assert delay == pytest.approx(true_delay, rel=delay_error)
 
 
+@pytest.mark.slow
 def test_counted_followers_on_an_open_road_without_passing():
     segments = [Segment(1, inf), Segment(2, inf), Segment(5, inf)]
     counted = open_road(segments, FLOW, SPEEDS, cars=40_000)[1]

@@ -51,6 +51,7 @@ def test_how_far_a_lane_helps():
     assert "may overrate" in repr(short)
 
 
+@pytest.mark.slow
 def test_two_lanes_beat_every_pair_on_a_coarser_grid():
     plan = built([], 0).add_lanes(1, 2, passing_distance=0.4)
     pairs = [pair for pair in combinations(np.arange(0, 7.5, 0.5), 2) if pair[1] - pair[0] >= 1]
