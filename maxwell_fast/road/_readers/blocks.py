@@ -40,6 +40,13 @@ class Block:
             self._columns[index] = pc.ascii_trim_whitespace(whole) if is_padded else whole
         return self._columns[index]
 
+    def filled(self) -> NDArray[np.bool_]:
+        """Which rows hold any text."""
+        found = np.zeros(self.lines.size, bool)
+        for rows, columns in self.parts:
+            found[rows] = np.any([np.diff(raw_text(it)[0]) > 0 for it in columns], axis=0)
+        return found
+
     def listed(self, which: NDArray[np.intp]) -> list[Row]:
         found: dict[int, list[str]] = {}
         for rows, columns in self.parts:

@@ -61,10 +61,10 @@ class Screen:
         self.leads = Counter(layout.sampled(self.lead))
         self.kinds_of_lead = Counter(map(_letters, layout.sampled(self.lead)))
 
-    def suspects(self, block: Block) -> NDArray[np.intp]:
+    def suspects(self, block: Block, among: NDArray[np.bool_]) -> NDArray[np.intp]:
         lead = block.column(self.lead)
         odd = _matches(lead, f"(?i)^(?:{_SUMMARY}|$|[{COMMENT_MARKS}])", if_digit_first=False)
-        odd[-_FOOTER_ROWS:] = True
+        odd[np.flatnonzero(among)[-_FOOTER_ROWS:]] = True
         for rows, columns in block.parts:
             if len(columns) < self.layout.widths[0]:
                 odd[rows] = True
@@ -74,7 +74,7 @@ class Screen:
         for index in self.valued[:3]:
             if not has_digit.all():
                 has_digit |= _matches(block.column(index), r"\d", if_digit_first=True)
-        return np.flatnonzero(odd | ~has_digit)
+        return np.flatnonzero(among & (odd | ~has_digit))
 
     def reason(self, line: int, cells: list[str], is_last: bool) -> str | None:
         """Why a row is not the table's: "" if that needs no report, and None if it is."""

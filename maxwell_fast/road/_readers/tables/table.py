@@ -112,21 +112,16 @@ class Table:
             if len(cells) in self.layout.widths and all(map(is_value, cells)):
                 found.setdefault("numbers above the header", []).append(line)
         for block in self.blocks:
-            sound = block.lines >= self.layout.start
-            suspects = screen.suspects(block)
-            suspects = suspects[sound[suspects]]
-            end = block.lines.size
-            for row, (line, cells) in zip(
-                suspects[::-1], block.listed(suspects[::-1]), strict=True
-            ):
-                reason = screen.reason(line, cells, is_last=row == end - 1)
+            sound = block.filled() & (block.lines >= self.layout.start)
+            suspects = screen.suspects(block, sound)[::-1]
+            for row, (line, cells) in zip(suspects, block.listed(suspects), strict=True):
+                reason = screen.reason(line, cells, is_last=not sound[row + 1 :].any())
                 if strict and reason in (MISFIT, SUMMARY):
                     raise ValueError(f"{self.row_name} {line} is no row of the table: {reason}")
                 reason = None if strict and reason == CAPTION else reason
                 if reason:
                     found.setdefault(reason, []).append(line)
                 sound[row] = reason in (None, MARKED)
-                end -= not sound[row] and row == end - 1
             yield block, sound
         for reason, lines in found.items():
             rows, where = counted(len(lines), "row"), f"(first at {self.row_name} {min(lines)})"

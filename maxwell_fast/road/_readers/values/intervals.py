@@ -63,12 +63,16 @@ def _even_clock(time: Floats) -> tuple[float, int, int]:
 
 
 def _ends_where_the_next_starts(roles: Roles, column: int) -> bool:
-    if column + 1 == roles.layout.width or not _STARTS.intersection(
-        words(roles.layout.name(column))
-    ):
+    is_start = _STARTS.intersection(words(roles.layout.name(column)))
+    if not is_start or column + 1 == roles.layout.width:
         return False
     starts, ends = (list(dict.fromkeys(roles.layout.sampled(i))) for i in (column, column + 1))
     return len(starts) > 2 and starts[1:] == ends[:-1]
+
+
+def _lists_vehicles(roles: Roles) -> bool:
+    named = roles.where(lambda name: words(name)[:1] in _VEHICLE and not role_of(name)[0])
+    return any(len(set(cells)) == len(cells) for cells in map(roles.layout.sampled, named))
 
 
 def require_no_intervals(
@@ -96,11 +100,7 @@ def require_no_intervals(
     step, ticks, rows = (0, 0, 0) if time is None else _even_clock(time[:_STUDIED_ROWS])
     if rows and (ticks > 2 or "count" in roles.chosen):
         evidence = f"the clock goes in even steps of {step:g} s"
-        listed = map(
-            layout.sampled,
-            roles.where(lambda name: words(name)[:1] in _VEHICLE and not role_of(name)[0]),
-        )
-        is_listed = has_headways or any(len(set(cells)) == len(cells) for cells in listed)
+        is_listed = has_headways or _lists_vehicles(roles)
         is_coarse = step % 60 == 0 and rows <= lanes and ticks > 3 and speeds > 1 and not is_listed
         if is_coarse or (is_summed and step >= 10):
             refuse(evidence, rows)

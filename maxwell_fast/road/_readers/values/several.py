@@ -70,6 +70,31 @@ def _repeated_rows(
     return repeated, clashes
 
 
+def _without_overlap(
+    arrays: dict[str, Any], parts: list[Traffic], origin: Origin
+) -> dict[str, Any]:
+    """`arrays` with each vehicle once, and with parts that cover one period in separate lanes."""
+    owner = np.repeat(np.arange(len(parts)), [part._entries for part in parts])
+    repeated, clashes = _repeated_rows(parts, arrays["time"], owner)
+    names = [part._origin.name for part in parts]
+    if len(set(clashes)) == len(parts) * (len(parts) - 1) / 2:
+        if len(set(names)) < len(parts):
+            names = [f"{name} ({number})" for number, name in enumerate(names, start=1)]
+        lane = np.array(names)[owner]
+        if (own := arrays.get("lane")) is not None:
+            lane = np.where(own == "", "", np.char.add(np.char.add(lane, " "), own))
+        arrays = arrays | {"lane": lane}
+        origin.note("lane", "they cover the same times, so each is taken as a lane of its own")
+    elif clashes:
+        origin.problems["lane"] = (
+            f"{' and '.join(names[i] for i in clashes[0])} have different vehicles in the same "
+            "lane and period; read the files of one direction at a time"
+        )
+    if repeated.any():
+        origin.note("file", f"left out {counted(int(repeated.sum()), 'row')} given twice")
+    return {name: it[~repeated] for name, it in arrays.items()}
+
+
 def joined(parts: list[Traffic]) -> Traffic:
     if len(parts) == 1:
         return parts[0]
@@ -95,27 +120,7 @@ def joined(parts: list[Traffic]) -> Traffic:
             [np.zeros(it._entries) if it._clock_shift is None else it._clock_shift for it in parts]
         )
     if "time" in arrays and "lane" not in origin.problems:
-        owner = np.repeat(np.arange(len(parts)), [part._entries for part in parts])
-        repeated, clashes = _repeated_rows(parts, arrays["time"], owner)
-        if len(set(clashes)) == len(parts) * (len(parts) - 1) / 2:
-            names = np.array([part._origin.name for part in parts])
-            if len(set(names)) < len(parts):
-                names = np.array([f"{it} ({i})" for i, it in enumerate(names, start=1)])
-            lane = arrays.get("lane")
-            prefix = names[owner] if lane is None else np.char.add(names, " ")[owner]
-            arrays["lane"] = (
-                prefix if lane is None else np.where(lane == "", "", np.char.add(prefix, lane))
-            )
-            origin.note("lane", "they cover the same times, so each is taken as a lane of its own")
-        elif clashes:
-            one, other = (parts[i]._origin.name for i in clashes[0])
-            origin.problems["lane"] = (
-                f"{one} and {other} have different vehicles in the same lane and period; read "
-                "the files of one direction at a time"
-            )
-        if repeated.any():
-            origin.note("file", f"left out {counted(int(repeated.sum()), 'row')} given twice")
-            arrays = {name: it[~repeated] for name, it in arrays.items()}
+        arrays = _without_overlap(arrays, parts, origin)
     private = {name: arrays.pop(name, None) for name in ("_class_widths", "_clock_shift")}
     traffic = Traffic(**arrays, units=units)
     vars(traffic).update(private, _origin=origin)

@@ -91,11 +91,8 @@ def _find_columns(roles: Roles) -> dict[str, list[int]]:
         prefers_times = roles.chosen.get("time") and "headway" not in roles.chosen
         found["headway"] = [] if prefers_times else roles.given_or_named("headway")
     if roles.chosen.get("count") and not found["speed"]:
-        raise ValueError(
-            origin.problems.get(
-                "speed", f"{setting('count_column')} needs {setting('speed_column')}"
-            )
-        )
+        needs = f"{setting('count_column')} needs {setting('speed_column')}"
+        raise ValueError(origin.problems.get("speed", needs))
     return found
 
 
@@ -124,10 +121,8 @@ def read_vehicles(roles: Roles) -> Traffic:
                 return read(columns.pop(topic))
         return None
 
-    speed, units = convert("speed", lambda it: speeds(it[0], columns.get("units", []))) or (
-        None,
-        units,
-    )
+    of_units = columns.get("units", [])
+    speed, units = convert("speed", lambda it: speeds(it[0], of_units)) or (None, units)
     lane = convert("lane", lambda it: lanes(it, "lane" not in roles.chosen and len(it) == 2))
     time, shift = convert("time", lambda it: times(it, lane)) or (None, None)
     headway = convert("headway", lambda it: headways(it[0]))
@@ -145,11 +140,8 @@ def read_vehicles(roles: Roles) -> Traffic:
         origin.columns = {t: it for t, it in origin.columns.items() if t in ("speed", "lane")}
         origin.columns["speed"] += f", counted in {roles.layout.label(i)}"
         origin.problems = {t: it for t, it in origin.problems.items() if t == "lane"}
-        arrays |= {
-            "count": counts(columns["count"][tallies.index(i)]),
-            "time": None,
-            "headway": None,
-        }
+        count = counts(columns["count"][tallies.index(i)])
+        arrays |= {"count": count, "time": None, "headway": None}
     traffic = Traffic(**{k: it[kept] for k, it in arrays.items() if it is not None}, units=units)
     traffic._clock_shift = None if shift is None or traffic.time is None else shift[kept]
     return traffic
