@@ -1,6 +1,7 @@
 """A 10 km road: one flow beside SUMO, and a year of flows beside one."""
 
 import os
+import time
 
 import numpy as np
 import pytest
@@ -58,12 +59,12 @@ def sumo(tmp_path_factory):
 )
 def test_one_flow_beside_sumo(case, options, sumo, report):
     hours, theirs = sumo
-    (ours,) = best_seconds(lambda: solve(FLOW, **options))
+    (ours,) = best_seconds(lambda: solve(FLOW, **options), clock=time.process_time)
     report.ratio(
         f"Corridor: SUMO to ±0.01 over one flow{case}",
         theirs / ours,
         at_least=10_000,
-        detail=f"{theirs:.0f} s for {hours:.0f} simulated hours, and {1e3 * ours:.1f} ms",
+        detail=f"CPU: {theirs:.0f} s for {hours:.0f} simulated hours, and {1e3 * ours:.1f} ms",
     )
 
 

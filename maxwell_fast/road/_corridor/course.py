@@ -59,7 +59,7 @@ class Course:
         z = steps * (1 / self.passing_distance + self.meetings * (1 - held))[:, 1:]
         z = np.maximum(z, 1e-5)
         late = -1 / np.expm1(-z) - 1 / z
-        return [steps * (field[:, :-1] + late * np.diff(field)) for field in fields]
+        return [steps * (field[:, :-1] + late * (field[:, 1:] - field[:, :-1])) for field in fields]
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -42,11 +43,11 @@ class Grid:
         """Where two segments meet, the point that ends the first."""
         return np.searchsorted(self.x, x - ROUND_OFF * self.x[-1])
 
-    @property
+    @cached_property
     def steps(self) -> Floats:
         return np.diff(self.x)
 
-    @property
+    @cached_property
     def starts(self) -> NDArray[np.intp]:
         """The first point of each segment."""
         return np.flatnonzero(np.diff(self.segment, prepend=-1))

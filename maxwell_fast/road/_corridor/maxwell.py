@@ -20,7 +20,7 @@ from .course import Course, Profile
 from .paces import MIDDLES
 
 # Totals hardly depend on the sizes above this, which the overflow bin stands in for.
-SIZES_FOR_TOTALS = 32
+SIZES_FOR_TOTALS = 24
 # y changes fastest near u = 0, so it is interpolated in √u.
 _DEGREE = 24
 _NODES = chebyshev.chebpts2(_DEGREE + 1)
