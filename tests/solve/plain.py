@@ -4,7 +4,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 
-def few_passers(schedule, times, initial, passers, sizes):
+def few_passers(schedule, times, initial, passers, sizes, rtol=1e-12):
     """P_m at rising `times`."""
     limit = np.minimum(np.arange(sizes), float(passers or sizes))
 
@@ -21,5 +21,5 @@ def few_passers(schedule, times, initial, passers, sizes):
         found[start] = P
         if stop is not None:
             span, R = (0, stop - start), schedule.at(start)
-            P = solve_ivp(rates, span, P, "DOP853", args=(R,), rtol=1e-12, atol=1e-17).y[:, -1]
+            P = solve_ivp(rates, span, P, "DOP853", args=(R,), rtol=rtol, atol=rtol / 1e4).y[:, -1]
     return np.array([found[time] for time in times])

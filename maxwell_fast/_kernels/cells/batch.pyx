@@ -159,6 +159,7 @@ cdef class Batch:
             if not well_formed(self.cells.layout, &records[cell, 0]):
                 raise ValueError(f"the saved cell {cell} is damaged")
         memcpy(self.cells.records, &records[0, 0], self.record_bytes())
+        self.cells.ordered = False
 
     def stats(self):
         cdef Counters counters = Counters(0, 0, 0)

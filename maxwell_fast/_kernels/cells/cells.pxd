@@ -6,6 +6,16 @@ from .records cimport Layout, block_start, record_size
 from ..maxwell.row cimport Row, Rules
 
 
+cdef extern from * nogil:
+    void __builtin_prefetch(const void *address, int for_writing, int locality)
+
+
+cdef inline void prefetch(const double *first, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(0, count + 7, 8):
+        __builtin_prefetch(first + i, 1, 2)
+
+
 cdef struct Worker:
     Row row
     Integrator integrator
@@ -15,6 +25,14 @@ cdef struct Worker:
     Py_ssize_t failed_cell
     # So that no two threads write to one cache line.
     char gap[128]
+
+
+# What a transfer has yet to take from one cell.
+cdef struct Departures:
+    double share
+    Py_ssize_t moves
+    # The cell as it was at first: its record, or a copy; NULL until a move needs it.
+    double *original
 
 
 # A batch of cells and the work space to advance them.
@@ -30,8 +48,10 @@ cdef struct Cells:
     # What each job overwrote and whether it did, so that a failed call can be undone.
     double *backup
     char *written
-    # For each cell, the share of its traffic that a transfer takes away.
-    double *leaving
+    Departures *departures
+    # The cells in the order in which they fill jobs, and whether that is up to date with R.
+    Py_ssize_t *order
+    bint ordered
     int lanes, threads
     Worker *workers
     # For right-hand sides, which may be asked of any state.

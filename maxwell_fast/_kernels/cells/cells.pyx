@@ -1,6 +1,7 @@
 """Advances a batch of cells. A job is one row of as many cells as a vector has lanes."""
 
 from libc.math cimport INFINITY
+from libc.stdint cimport uint64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
@@ -21,15 +22,14 @@ from .records cimport (
 )
 
 
-cdef extern from * nogil:
-    void __builtin_prefetch(const void *address, int for_writing, int locality)
-
-
 cdef enum:
     # Above this, one cell's transform beats direct sums across lanes.
     MOST_PACKED_SIZES = 512
     # A short step on fewer numbers than this is over before a thread has started.
     LEAST_THREADED_NUMBERS = 8192
+    # Cells are sorted among so many neighbours, which keeps their records near in memory.
+    SORTED_WINDOW = 512
+    R_CLASSES = 4 * 2 * 68
 
 # Overflow that is let through also bends the sizes below it, so a growing range keeps it under this
 # share of tol.
@@ -73,12 +73,13 @@ cdef Cells *create_cells(
     cells.quantiles = <double *>calloc(speeds + 1, sizeof(double))
     cells.records = <double *>calloc(count + 1, record_size(layout) * sizeof(double))
     cells.backup = <double *>calloc(count + 1, record_size(layout) * sizeof(double))
-    cells.leaving = <double *>calloc(count, sizeof(double))
+    cells.departures = <Departures *>calloc(count, sizeof(Departures))
+    cells.order = <Py_ssize_t *>calloc(count, sizeof(Py_ssize_t))
     cells.written = <char *>calloc(job_count(cells), 1)
     cells.workers = <Worker *>calloc(cells.threads, sizeof(Worker))
     cdef bint complete = (
-        cells.quantiles and cells.records and cells.backup and cells.leaving and cells.written
-        and cells.workers
+        cells.quantiles and cells.records and cells.backup and cells.departures
+        and cells.written and cells.order and cells.workers
     )
     for k in range(cells.threads):
         complete = complete and reserve_worker(cells, &cells.workers[k]) == OK
@@ -120,7 +121,8 @@ cdef void destroy_cells(Cells *cells) noexcept nogil:
     free(cells.quantiles)
     free(cells.records)
     free(cells.backup)
-    free(cells.leaving)
+    free(cells.departures)
+    free(cells.order)
     free(cells.written)
     free(cells.workers)
     free(cells)
@@ -130,14 +132,44 @@ cdef inline double quantile_of(const Cells *cells, Py_ssize_t row) noexcept nogi
     return cells.quantiles[row - 1] if row else 0
 
 
+cdef void order_cells(Cells *cells) noexcept nogil:
+    """Cells of like R need like steps, so they share a job. A counting sort, window by window."""
+    cdef unsigned short places[R_CLASSES + 1]
+    cdef unsigned short classes[SORTED_WINDOW]
+    cdef Py_ssize_t first = 0, k, count
+    cdef double R
+    cdef uint64_t bits = 0
+    while first < cells.count:
+        count = min(SORTED_WINDOW, cells.count - first)
+        memset(places, 0, sizeof(places))
+        for k in range(count):
+            R = min(max(record_of(cells, first + k)[<int>R_SLOT], 1e-20), 1e20)
+            memcpy(&bits, &R, sizeof(R))
+            # The exponent and two more bits: four classes to an octave.
+            classes[k] = (bits >> 50) - 4 * (1023 - 68)
+            places[classes[k] + 1] += 1
+        for k in range(R_CLASSES):
+            places[k + 1] += places[k]
+        for k in range(count):
+            cells.order[first + places[classes[k]]] = first + k
+            places[classes[k]] += 1
+        first += count
+
+
 cdef struct Job:
-    Py_ssize_t row, first_cell
+    Py_ssize_t row
+    const Py_ssize_t *members
     int cell_count
 
 
+cdef inline Py_ssize_t cell_in(Job job, int lane) noexcept nogil:
+    """Spare lanes repeat the last cell."""
+    return job.members[min(lane, job.cell_count - 1)]
+
+
 cdef inline Job job_at(const Cells *cells, Py_ssize_t index) noexcept nogil:
-    cdef Py_ssize_t rows = cells.layout.speeds + 1, first_cell = index // rows * cells.lanes
-    return Job(index % rows, first_cell, min(cells.lanes, cells.count - first_cell))
+    cdef Py_ssize_t rows = cells.layout.speeds + 1, first = index // rows * cells.lanes
+    return Job(index % rows, cells.order + first, min(cells.lanes, cells.count - first))
 
 
 cdef inline double *backup_of(const Cells *cells, const double *block) noexcept nogil:
@@ -147,7 +179,7 @@ cdef inline double *backup_of(const Cells *cells, const double *block) noexcept 
 cdef void undo_job(const Cells *cells, Job job) noexcept nogil:
     cdef Py_ssize_t cell
     cdef double *block
-    for cell in range(job.first_cell, job.first_cell + job.cell_count):
+    for cell in job.members[:job.cell_count]:
         block = block_of(cells, cell, job.row)
         memset(block, 0, vector_start(cells.layout, vectors_in(job.row)) * sizeof(double))
         copy_block(cells.layout, vectors_in(job.row), backup_of(cells, block), block)
@@ -155,21 +187,19 @@ cdef void undo_job(const Cells *cells, Job job) noexcept nogil:
 
 cdef void prefetch_blocks(const Cells *cells, Job job, Py_ssize_t sizes) noexcept nogil:
     """A short step on small cells takes hardly longer than fetching them from memory."""
-    cdef Py_ssize_t cell, i
+    cdef Py_ssize_t cell
     cdef const double *block
-    for cell in range(job.first_cell, job.first_cell + job.cell_count):
-        __builtin_prefetch(record_of(cells, cell), 0, 2)
+    for cell in job.members[:job.cell_count]:
         block = block_of(cells, cell, job.row)
-        for i in range(0, HEADER + sizes + TRAILER + 7, 8):
-            __builtin_prefetch(block + i, 1, 2)
-            __builtin_prefetch(backup_of(cells, block) + i, 1, 2)
+        prefetch(record_of(cells, cell), 1)
+        prefetch(block, HEADER + sizes + TRAILER)
+        prefetch(backup_of(cells, block), HEADER + sizes + TRAILER)
 
 
 cdef inline void find_vectors(const Cells *cells, Job job, int vector, double **out) noexcept nogil:
-    """Spare lanes repeat the last cell."""
     cdef int lane
     for lane in range(cells.lanes):
-        out[lane] = block_of(cells, job.first_cell + min(lane, job.cell_count - 1), job.row)
+        out[lane] = block_of(cells, cell_in(job, lane), job.row)
         out[lane] += vector_start(cells.layout, vector)
 
 
@@ -184,7 +214,7 @@ cdef int load_job(const Cells *cells, Job job, Row *row, double *step) noexcept 
     define_row(row, cells.rules, cells.lanes > 1, vectors_in(job.row))
     step[0], row.start_extent = INFINITY, 1
     for lane in range(cells.lanes):
-        cell = job.first_cell + min(lane, job.cell_count - 1)
+        cell = cell_in(job, lane)
         block, cars = block_of(cells, cell, job.row), record_of(cells, cell)[<int>CARS_SLOT]
         define_lane(
             row, lane, record_of(cells, cell)[<int>R_SLOT], cars, quantile_of(cells, job.row)
@@ -194,7 +224,7 @@ cdef int load_job(const Cells *cells, Job job, Row *row, double *step) noexcept 
         per_car = 1 / cars if cars and block[<int>DOUBT] else 0
         row.doubt[lane] = per_car * block[<int>DOUBT]
         row.range_error[lane] = per_car * block[<int>RANGE_ERROR]
-    for cell in range(job.first_cell, job.first_cell + job.cell_count):
+    for cell in job.members[:job.cell_count]:
         block = block_of(cells, cell, job.row)
         if range_of(block) < sizes:
             lengthen_block(cells.layout, row.vectors, block, sizes)
@@ -221,7 +251,7 @@ cdef bint overflowed(const Cells *cells, Worker *worker) noexcept nogil:
             worker.exported.data, M, overflow,
         )
         for lane in range(lanes):
-            allowed = max(row.car_density[lane], row.cars_at_stake[vector][lane])
+            allowed = max(row.car_density[lane], 1 / row.per_car[vector][lane])
             allowed *= OVERFLOW_SHARE * row.rules.tol
             if M * overflow[lane] + overflow[lanes + lane] > allowed:
                 return True
@@ -234,7 +264,7 @@ cdef int store_job(const Cells *cells, Job job, Worker *worker, double step) noe
     cdef double *block
     cdef const double *x
     cdef mf_totals totals
-    cdef Py_ssize_t unused = range_of(block_of(cells, job.first_cell, job.row)) - row.sizes
+    cdef Py_ssize_t unused = range_of(block_of(cells, job.members[0], job.row)) - row.sizes
     cdef int lane, vector, status = export_row(row, row.system.state)
     if status:
         return status
@@ -251,7 +281,7 @@ cdef int store_job(const Cells *cells, Job job, Worker *worker, double step) noe
             memset(kept[lane] + row.sizes + TRAILER, 0, unused * sizeof(double))
     row.ops.totals(row.spare.data, row.sizes, &totals)
     for lane in range(job.cell_count):
-        block = block_of(cells, job.first_cell + lane, job.row)
+        block = block_of(cells, job.members[lane], job.row)
         block[<int>STEP], block[<int>RANGE] = step, row.sizes
         block[<int>DOUBT] = row.doubt[lane] * row.car_density[lane]
         block[<int>RANGE_ERROR] = row.range_error[lane] * row.car_density[lane]
@@ -275,7 +305,7 @@ cdef int advance_together(const Cells *cells, Job job, Worker *worker) noexcept 
         or store_job(cells, job, worker, step)
         or watched_work(&worker.integrator, worker.row.system.length)
     )
-    worker.failed_cell = job.first_cell + min(worker.row.worst_lane, job.cell_count - 1)
+    worker.failed_cell = cell_in(job, worker.row.worst_lane)
     return worker.status
 
 
@@ -283,7 +313,7 @@ cdef bint too_unlike(const Cells *cells, Job job) noexcept nogil:
     """Whether one cell would long have settled, and hold the others back with its round-off."""
     cdef double least = INFINITY, most = 0
     cdef Py_ssize_t cell
-    for cell in range(job.first_cell, job.first_cell + job.cell_count):
+    for cell in job.members[:job.cell_count]:
         least = min(least, record_of(cells, cell)[<int>R_SLOT])
         most = max(most, record_of(cells, cell)[<int>R_SLOT])
     return min(cells.span, most) > 1e4 * least
@@ -295,7 +325,7 @@ cdef int advance_job(void *context, int worker_index, Py_ssize_t index) noexcept
     cdef Job job = job_at(cells, index)
     cdef Py_ssize_t cell
     cdef const double *block
-    for cell in range(job.first_cell, job.first_cell + job.cell_count):
+    for cell in job.members[:job.cell_count]:
         block = block_of(cells, cell, job.row)
         copy_block(cells.layout, vectors_in(job.row), block, backup_of(cells, block))
     cells.written[index] = True
@@ -303,8 +333,8 @@ cdef int advance_job(void *context, int worker_index, Py_ssize_t index) noexcept
         prefetch_blocks(cells, job_at(cells, index + 1), worker.row.sizes)
     if not too_unlike(cells, job):
         return advance_together(cells, job, worker)
-    for cell in range(job.first_cell, job.first_cell + job.cell_count):
-        if advance_together(cells, Job(job.row, cell, 1), worker):
+    for cell in job.members[:job.cell_count]:
+        if advance_together(cells, Job(job.row, &cell, 1), worker):
             break
     return worker.status
 
@@ -331,7 +361,9 @@ cdef int advance_cells(Cells *cells, mf_watch *watch, double dt) noexcept nogil:
         and dt < 10 * cells.records[FIRST_BLOCK + STEP]
     ):
         threads = 1
-    cells.span = dt
+    if not cells.ordered and cells.count > 1:
+        order_cells(cells)
+    cells.span, cells.ordered = dt, True
     memset(cells.written, 0, jobs)
     for k in range(threads):
         cells.workers[k].integrator.watch = watch
@@ -410,7 +442,7 @@ cdef void extend_cells(Cells *cells, const Cells *shorter) noexcept nogil:
     cdef double *block
     cdef int vector
     cells.time, cells.rules.passers = shorter.time, shorter.rules.passers
-    cells.flux_rule = shorter.flux_rule
+    cells.flux_rule, cells.ordered = shorter.flux_rule, False
     for cell in range(cells.count):
         memset(record_of(cells, cell), 0, record_size(cells.layout) * sizeof(double))
         memcpy(record_of(cells, cell), record_of(shorter, cell), FIRST_BLOCK * sizeof(double))

@@ -9,7 +9,7 @@ from ...c_api cimport MF_API_VERSION, MF_STEP_FAILED
 from ..core.status cimport BAD_ARGUMENT, BUSY, NEGATIVE, NO_MEMORY, OK, describe
 from .cells cimport advance_cells, cell_rates, create_cells, destroy_cells, record_of
 from .flux cimport make_flux_rule
-from .moments cimport moment_fault, read_moment
+from .moments cimport Account, inherit_account, moment_fault, read_moment, worst_account
 from .records cimport (
     R_SLOT, Layout, read_row, read_sizes, read_state, state_fault, state_size, write_R,
     write_sizes, write_state,
@@ -27,6 +27,14 @@ cdef extern from * nogil:
     char last_message[256]
     bint try_lock(char *flag)
     void unlock(char *flag)
+
+
+cdef const char *status_message(int status) noexcept nogil:
+    """One status stands for two failures, whose remedies are opposite."""
+    if status == MF_STEP_FAILED:
+        return ("a step failed; mf_last_error says how. If densities went negative, try a "
+                "tighter tol")
+    return describe(status)
 
 
 cdef const char *last_error() noexcept nogil:
@@ -125,6 +133,7 @@ cdef int set_R(mf_stepper *stepper, const double *R) noexcept nogil:
             return refuse(stepper, "R must lie in [1e-20, 1e20] or be inf", cell)
     for cell in range(cells.count):
         write_R(cells.layout, record_of(cells, cell), R[cell])
+    cells.ordered = False
     return leave(stepper, OK)
 
 
@@ -181,9 +190,11 @@ cdef int write_cells(mf_stepper *stepper, const double *given, bint whole) noexc
         fault = state_fault(layout, given + cell * length, length)
         if fault:
             return refuse(stepper, fault, cell)
+    cdef Account worst = worst_account(cells)
     for cell in range(cells.count):
         if whole:
             write_state(layout, record_of(cells, cell), given + cell * length)
+            inherit_account(cells, cell, worst)
         else:
             write_sizes(layout, record_of(cells, cell), given + cell * length, cells.quantiles)
     return leave(stepper, OK)
@@ -326,7 +337,7 @@ cdef int restore(
 
 
 api.version = MF_API_VERSION
-api.status_message = describe
+api.status_message = status_message
 api.last_error = last_error
 api.create = create
 api.destroy = destroy

@@ -3,8 +3,8 @@
 from .cells cimport block_of, record_of
 from .flux cimport Flux, flux_of
 from .records cimport (
-    CARS_SLOT, CLUSTER_DENSITY, FIRST_BLOCK, FLUX_SLOT, FOLLOWER_SHARE, LAG, MEAN_SIZE,
-    PROFILE_SLOT, R_SLOT, RANGE_ERROR,
+    CARS_SLOT, CLUSTER_DENSITY, DOUBT, FIRST_BLOCK, FLUX_SLOT, FOLLOWER_SHARE, LAG, MEAN_SIZE,
+    PROFILE_SLOT, R_SLOT, RANGE_ERROR, START_EXTENT,
 )
 
 cdef int[4] SLOTS = [
@@ -20,12 +20,33 @@ cdef const char *moment_fault(const Cells *cells, int moment) noexcept nogil:
     return NULL
 
 
-cdef double range_error(const Cells *cells, Py_ssize_t cell) noexcept nogil:
+cdef double worst_share(const Cells *cells, Py_ssize_t cell, int slot) noexcept nogil:
     cdef double worst = 0, cars = record_of(cells, cell)[<int>CARS_SLOT]
     cdef Py_ssize_t row
     for row in range(cells.layout.speeds + 1):
-        worst = max(worst, block_of(cells, cell, row)[<int>RANGE_ERROR])
-    return min(2.0, worst / cars) if cars else 0
+        worst = max(worst, block_of(cells, cell, row)[slot])
+    return min(2.0, worst / cars) if worst and cars else 0
+
+
+cdef Account worst_account(const Cells *cells) noexcept nogil:
+    cdef Account worst = Account(0, 0)
+    cdef Py_ssize_t cell
+    for cell in range(cells.count):
+        worst.doubt = max(worst.doubt, worst_share(cells, cell, DOUBT))
+        worst.range_error = max(worst.range_error, worst_share(cells, cell, RANGE_ERROR))
+    return worst
+
+
+cdef void inherit_account(const Cells *cells, Py_ssize_t cell, Account worst) noexcept nogil:
+    cdef double cars = record_of(cells, cell)[<int>CARS_SLOT]
+    cdef double *block
+    cdef Py_ssize_t row
+    for row in range(cells.layout.speeds + 1):
+        block = block_of(cells, cell, row)
+        # Lone cars have no past.
+        if block[<int>START_EXTENT] != 1:
+            block[<int>DOUBT] = cars * worst.doubt
+            block[<int>RANGE_ERROR] = cars * worst.range_error
 
 
 cdef void read_moment(const Cells *cells, int moment, double *out) noexcept nogil:
@@ -37,7 +58,7 @@ cdef void read_moment(const Cells *cells, int moment, double *out) noexcept nogi
         if moment < FLUX:
             out[cell] = record[SLOTS[moment]]
         elif moment == RANGE_ERROR_SHARE:
-            out[cell] = range_error(cells, cell)
+            out[cell] = worst_share(cells, cell, RANGE_ERROR)
         else:
             flux = flux_of(
                 &cells.flux_rule, cells.layout.simd, record + PROFILE_SLOT, record[<int>R_SLOT],

@@ -83,7 +83,8 @@ cdef void lengthen_block(
     for vector in reversed(range(vectors)):
         kept = block + vector_start(layout, vector)
         draw_vector(layout, block, vector, kept, sizes, kept + sizes)
-    block[HEADER + sizes + SLOWER], block[<int>RANGE] = slower, sizes
+        kept[sizes + SLOWER] = 0 if vector else slower
+    block[<int>RANGE] = sizes
 
 
 cdef void read_vector(Layout layout, const double *block, int vector, double *out) noexcept nogil:
@@ -152,9 +153,7 @@ cdef void write_block(
         memset(kept + sizes + TRAILER, 0, unused * sizeof(double))
         x, scale, slower = second, 1, 0
     block[<int>RANGE], block[<int>START_EXTENT] = sizes, extent if extent <= M else 0
-    # A host that moves traffic by way of the state must not wipe the account at every call.
-    if extent <= M:
-        block[<int>DOUBT] = block[<int>RANGE_ERROR] = 0
+    block[<int>DOUBT] = block[<int>RANGE_ERROR] = 0
 
 
 cdef void write_first_row(Layout layout, double *record, const double *sizes) noexcept nogil:

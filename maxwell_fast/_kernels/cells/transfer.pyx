@@ -1,7 +1,9 @@
 """Moves shares of traffic between cells. Every move reads the cells as they were at first."""
 
+from libc.string cimport memcpy, memset
+
 from ..maxwell.ranges cimport range_for
-from .cells cimport block_of, copy_record, record_of
+from .cells cimport Departures, block_of, copy_record, prefetch, record_of
 from .profile cimport PROFILE_SIZE
 from .records cimport (
     CARS_SLOT, CLUSTER_DENSITY, DOUBT, FIRST_BLOCK, PROFILE_SLOT, RANGE_ERROR, START_EXTENT,
@@ -9,20 +11,21 @@ from .records cimport (
     vector_start, vectors_in,
 )
 
+cdef enum:
+    # The numbers in the first block of a typical cell.
+    PREFETCHED = 48
+
 cdef double LARGEST_DENSITY = 1e20
 # Shares that a host meant to add up to 1 may pass it by their rounding.
 cdef double WHOLE = 1 + 1e-12
 # Two geometric tails do not add up to a third, so only bins under this share of tol are mixed.
 cdef double MIXED_SHARE = 0.125
-# In `leaving`, before any move has named the cell.
-cdef double UNTOUCHED = -1
 
 
 cdef const char *moves_fault(Cells *cells, Moves moves, Py_ssize_t *cell) noexcept nogil:
     cdef Py_ssize_t k, source, target
     cdef double share
-    for k in range(cells.count):
-        cells.leaving[k] = UNTOUCHED
+    memset(cells.departures, 0, cells.count * sizeof(Departures))
     for k in range(moves.count):
         source, target, share = moves.source[k], moves.target[k], moves.share[k]
         if not OUTSIDE <= source < cells.count:
@@ -32,11 +35,10 @@ cdef const char *moves_fault(Cells *cells, Moves moves, Py_ssize_t *cell) noexce
         if not 0 <= share <= LARGEST_DENSITY:
             cell[0] = target if source == OUTSIDE else source
             return "a share is negative, NaN or too large"
-        if share and target != OUTSIDE:
-            cells.leaving[target] = max(0.0, cells.leaving[target])
         if share and source != OUTSIDE:
-            cells.leaving[source] = max(0.0, cells.leaving[source]) + share
-            if cells.leaving[source] > WHOLE:
+            cells.departures[source].share += share
+            cells.departures[source].moves += 1
+            if cells.departures[source].share > WHOLE:
                 cell[0] = source
                 return "the shares that leave it add up to more than 1"
     return NULL
@@ -87,35 +89,65 @@ cdef void mix(
     )
 
 
-cdef inline double *before(const Cells *cells, Py_ssize_t cell) noexcept nogil:
-    return cells.backup + (cells.count if cell == OUTSIDE else cell) * record_size(cells.layout)
+# Room in the backup for copies of cells. One is needed only from a cell's first arrival to its
+# last departure, so along a road a few are reused, and stay in the cache.
+cdef struct Copies:
+    double *fresh
+    # Each spare one begins with the address of the next.
+    double *spare
 
 
-cdef inline double take_share_kept(Cells *cells, Py_ssize_t cell) noexcept nogil:
+cdef double *copy_of(const Cells *cells, Copies *copies, const double *record) noexcept nogil:
+    cdef double *copy = copies.spare if copies.spare else copies.fresh
+    if copies.spare:
+        memcpy(&copies.spare, copy, sizeof(double *))
+    else:
+        copies.fresh += record_size(cells.layout)
+    copy_record(cells, record, copy)
+    return copy
+
+
+cdef inline Departures *readied(Cells *cells, Py_ssize_t cell) noexcept nogil:
+    cdef Departures *departures = &cells.departures[cell]
+    if departures.original == NULL:
+        departures.original = record_of(cells, cell)
+        update_profile(cells.layout, departures.original)
+        unfold_tails(cells, cell)
+    return departures
+
+
+cdef void arrive(
+    Cells *cells, Copies *copies, Py_ssize_t cell, double **source, double share
+) noexcept nogil:
     """What leaves is taken out along with the first that arrives, in one pass over the cell."""
-    cdef double leaving = cells.leaving[cell]
-    cells.leaving[cell] = 0
-    return max(0.0, 1 - leaving)
+    cdef Departures *departures = readied(cells, cell)
+    cdef double *record = record_of(cells, cell)
+    if departures.moves and departures.original == record:
+        departures.original = copy_of(cells, copies, record)
+    mix(cells, record, max(0.0, 1 - departures.share), source[0], share)
+    departures.share = 0
 
 
 cdef void move_traffic(Cells *cells, Moves moves) noexcept nogil:
+    cdef Copies copies = Copies(cells.backup, NULL)
+    cdef Departures entries
+    cdef Departures *source
     cdef Py_ssize_t k, cell
-    cdef double *record
-    copy_record(cells, record_of(cells, cells.count), before(cells, OUTSIDE))
-    for cell in range(cells.count):
-        if cells.leaving[cell] != UNTOUCHED:
-            update_profile(cells.layout, record_of(cells, cell))
-            unfold_tails(cells, cell)
-        if cells.leaving[cell] > 0:
-            copy_record(cells, record_of(cells, cell), before(cells, cell))
+    entries.original = copy_of(cells, &copies, record_of(cells, cells.count))
     for k in range(moves.count):
-        cell = moves.target[k]
-        if moves.share[k] and cell != OUTSIDE:
-            mix(
-                cells, record_of(cells, cell), take_share_kept(cells, cell),
-                before(cells, moves.source[k]), moves.share[k],
-            )
+        if not moves.share[k]:
+            continue
+        if k + 2 < moves.count and moves.target[k + 2] != OUTSIDE:
+            prefetch(record_of(cells, moves.target[k + 2]), FIRST_BLOCK + PREFETCHED)
+        cell = moves.source[k]
+        source = &entries if cell == OUTSIDE else readied(cells, cell)
+        if moves.target[k] != OUTSIDE:
+            arrive(cells, &copies, moves.target[k], &source.original, moves.share[k])
+        if cell != OUTSIDE:
+            source.moves -= 1
+            if source.moves == 0 and source.original != record_of(cells, cell):
+                memcpy(source.original, &copies.spare, sizeof(double *))
+                copies.spare = source.original
     for cell in range(cells.count):
-        if cells.leaving[cell] > 0:
-            record = record_of(cells, cell)
-            mix(cells, record, take_share_kept(cells, cell), record, 0)
+        if cells.departures[cell].share:
+            arrive(cells, &copies, cell, &cells.departures[cell].original, 0)

@@ -44,6 +44,8 @@ cdef struct Integrator:
     mf_watch *watch
     Buffer space
     Counters counters
+    # The rate at which the bulk of the state relaxes, if known.
+    double relaxation
     # For progress: `integrate` adds share_per_time to share_done for each unit of time.
     double share_done
     double share_per_time

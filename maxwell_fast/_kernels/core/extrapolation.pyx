@@ -53,6 +53,8 @@ fill_weights()
 cdef struct Attempt:
     double step
     int order
+    # By order: the gap between the two best results, and the error that is assumed from it.
+    double gaps[COLUMNS + 1]
     double errors[COLUMNS + 1]
     double *first_rates
     double *rates
@@ -97,10 +99,23 @@ cdef inline bint hopeless(const Attempt *attempt) noexcept nogil:
     if attempt.order < 4:
         return False
     cdef double fall = 0.7 * error / attempt.errors[attempt.order - 1]
-    return error * pow(fall, COLUMNS - attempt.order) > 1
+    for _ in range(COLUMNS - attempt.order):
+        error *= fall
+    return error > 1
+
+
+cdef inline double least_error(const Integrator *integrator, const Attempt *attempt) noexcept nogil:
+    """When a mode relaxes within a step, two orders can agree by chance. The trend cannot."""
+    cdef int last = attempt.order - 1
+    if last == 1:
+        return 0
+    if last == 2:
+        return 0.1 * attempt.gaps[last] if attempt.step * integrator.relaxation > 1 else 0
+    return 0.5 * attempt.gaps[last] * min(0.3, attempt.gaps[last] / attempt.gaps[last - 1])
 
 
 cdef int try_step(Integrator *integrator, System *system, Attempt *attempt) noexcept nogil:
+    cdef double gap, least
     system.prepare(system, attempt.step)
     attempt.order = 0
     add_column(integrator, system, attempt)
@@ -111,7 +126,9 @@ cdef int try_step(Integrator *integrator, System *system, Attempt *attempt) noex
             attempt.y, NULL, attempt.columns, ERROR_WEIGHTS[attempt.order], attempt.order,
             system.length,
         )
-        attempt.errors[attempt.order] = system.error(system, attempt.y)
+        attempt.gaps[attempt.order] = gap = system.error(system, attempt.y)
+        least = least_error(integrator, attempt)
+        attempt.errors[attempt.order] = least if least > gap else gap
         if attempt.errors[attempt.order] <= 1 or hopeless(attempt):
             return OK
 

@@ -1,6 +1,6 @@
 """How many sizes a row steps: as few as leave the tail beyond them within tol."""
 
-from libc.math cimport exp, sqrt
+from libc.math cimport exp, log, sqrt
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
@@ -8,7 +8,7 @@ from ..core.buffers cimport reserve
 from ..core.extrapolation cimport REDO, TAKEN
 from ..core.status cimport NO_MEMORY, OK, OVERFLOWED
 from ..simd.loops cimport MF_BINS, MF_MAX_LANES, mf_slots
-from .row cimport CARRY_ON, GIVE_UP, Q, slower, vector_of
+from .row cimport GIVE_UP, KEEP_ACCOUNT, Q, leeway_with, slower, vector_of
 
 cdef enum:
     SHORTEST_RANGE = 16
@@ -18,6 +18,10 @@ cdef double TRIMMED_SHARE = 0.02
 # A share of the cars that an overflow bin may owe to round-off alone.
 cdef double ROUND_OFF = 1e-13
 cdef double LARGEST_CLUSTERS = 1e7
+# On a lattice the errors of about so many ranges add up.
+cdef double LASTING_ERRORS = 8
+# A range is lengthened ahead of need when its growing tail misplaces this share of what it may.
+cdef double NEARLY_OUTGROWN = 0.15
 
 
 cdef Py_ssize_t range_for(Py_ssize_t sizes) noexcept nogil:
@@ -101,7 +105,25 @@ cdef inline double persistence(const Row *row, int lane) noexcept nogil:
         return 1
     if passing:
         largest = min(largest, 4 * sqrt(row.car_density[lane] / passing))
-    return max(1.0, largest / row.sizes)
+    return LASTING_ERRORS * max(1.0, largest / row.sizes)
+
+
+cdef inline bint built_from_small(const Row *row) noexcept nogil:
+    """Whether nothing can hide in the overflow bin, so that a tail which looks geometric is so."""
+    return 8 * row.start_extent <= row.sizes and not row.rules.passers
+
+
+cdef bint bins_next_to_empty(const Row *row, const double *y, double *misplaced) noexcept nogil:
+    """Then their shape need not be looked at."""
+    cdef double share
+    cdef int vector, lane
+    for lane in range(row.ops.lanes):
+        misplaced[lane] = 0
+        for vector in range(row.vectors):
+            share = bin_cars(row, vector_of(row, y, vector), lane) * row.per_car[vector][lane]
+            if not share * persistence(row, lane) <= TRIMMED_SHARE / 2 * row.rules.tol:
+                return False
+    return True
 
 
 cdef double judge_tail(Row *row, const double *y, double *misplaced) noexcept nogil:
@@ -111,18 +133,20 @@ cdef double judge_tail(Row *row, const double *y, double *misplaced) noexcept no
     cdef double misfit, cars, lasting, worst = 0
     cdef const double *x
     cdef int vector, lane, lanes = row.ops.lanes
-    # Built from clusters this small, a tail that looks geometric is so. Its step is then mostly
-    # the error of earlier steps, which a longer range would not cure.
-    cdef bint smooth = 8 * row.start_extent <= row.sizes and not row.rules.passers
+    if bins_next_to_empty(row, y, misplaced):
+        return 0
+    # Then a step between range and tail is mostly the error of earlier steps in time, which a
+    # longer range would not cure.
+    cdef bint smooth = built_from_small(row)
     for vector in range(row.vectors):
         x = vector_of(row, y, vector)
         row.ops.tail_misfit(x, y if vector else NULL, row.sizes, shapes[vector], step)
         for lane in range(lanes):
             misfit = (4 if vector else 1) * shapes[<int>Q][lane]
             misfit = min(1.0, misfit + 0.05 * step[lane]) if smooth else 8 * (misfit + step[lane])
-            cars = min(2.0, misfit) * bin_cars(row, x, lane) / row.cars_at_stake[vector][lane]
+            cars = min(2.0, misfit) * bin_cars(row, x, lane) * row.per_car[vector][lane]
             if shapes[<int>Q][lane] > 0.3:
-                lasting = row.sizes * x[row.sizes * lanes + lane] / row.cars_at_stake[vector][lane]
+                lasting = row.sizes * x[row.sizes * lanes + lane] * row.per_car[vector][lane]
                 cars = max(cars, (lasting - ROUND_OFF) * persistence(row, lane))
             misplaced[lane] = max(misplaced[lane], cars) if vector else cars
             if cars > worst:
@@ -138,7 +162,7 @@ cdef bint holds_next_to_none(const Row *row, const double *y, Py_ssize_t beyond)
         row.ops.cars_above(vector_of(row, y, vector), row.sizes, beyond, cars)
         for lane in range(row.ops.lanes):
             share = TRIMMED_SHARE * row.rules.tol / persistence(row, lane)
-            if not cars[lane] <= share * row.cars_at_stake[vector][lane]:
+            if not cars[lane] * row.per_car[vector][lane] <= share:
                 return False
     return True
 
@@ -169,16 +193,34 @@ cdef void keep_account(Row *row, const double *misplaced) noexcept nogil:
         row.range_error[lane] = min(row.doubt[lane], row.range_error[lane] + inflow)
 
 
+cdef bint outgrown_next(const Row *row, const double *proposed, double share) noexcept nogil:
+    """Whether the next step would probably have to be taken again, on a longer range."""
+    cdef Py_ssize_t N = row.sizes * row.ops.lanes + row.worst_lane, X = N + row.ops.lanes
+    cdef const double *state = row.system.state
+    if not (share > ROUND_OFF and state[N] > 0 and proposed[N] > 0):
+        return False
+    cdef double allowed = row.rules.tol * leeway_with(row, row.time_left - 2 * row.step)
+    cdef double scale = proposed[X] / proposed[N], growth = scale * state[N] / state[X]
+    # A tail this far out owes its misfit to the errors of steps, which do not grow with it.
+    if row.sizes > -log(allowed) * scale * (0.4 if built_from_small(row) else 1.5):
+        return False
+    return share > (NEARLY_OUTGROWN if growth > 1.01 else 1) * allowed
+
+
 cdef int review_range(Row *row, double *proposed) noexcept nogil:
     cdef double misplaced[MF_MAX_LANES]
     cdef double worst
     cdef Py_ssize_t sizes, longer = min(range_for(row.sizes + 1), row.rules.most_sizes)
-    worst = judge_tail(row, proposed, misplaced) / row.rules.tol
+    cdef double share = judge_tail(row, proposed, misplaced)
+    worst = share / (row.rules.tol * row.leeway)
     if worst > 1 and longer > row.sizes:
         return resize_row(row, row.system.state, longer) or REDO
     if worst > 1 and row.rules.at_limit == GIVE_UP:
         return OVERFLOWED
-    if row.rules.at_limit != CARRY_ON:
+    if row.rules.at_limit == KEEP_ACCOUNT:
         keep_account(row, misplaced)
-    sizes = trimmed_range(row, proposed) if worst < TRIMMED_SHARE else row.sizes
+    if longer > row.sizes and outgrown_next(row, proposed, share):
+        sizes = longer
+    else:
+        sizes = trimmed_range(row, proposed) if worst < TRIMMED_SHARE else row.sizes
     return OK if sizes == row.sizes else resize_row(row, proposed, sizes) or TAKEN

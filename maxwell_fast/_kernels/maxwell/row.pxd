@@ -1,3 +1,5 @@
+from libc.math cimport exp
+
 from ..core.buffers cimport Buffer
 from ..core.extrapolation cimport System
 from ..simd.loops cimport MF_MAX_LANES, mf_equation, mf_implicit, mf_plan, mf_simd, mf_size_ops
@@ -38,8 +40,12 @@ cdef struct Row:
     # The largest cluster at the start, from which all others were built; infinite if unknown.
     double start_extent
     double step_tol
-    # The step being tried.
-    double step
+    # The step being tried, and the time from its start until the state is next read.
+    double step, time_left
+    # The least 1/R of any lane, or 0 with a limit on passers: no error fades more slowly.
+    double fading
+    # How many times the usual error this step may make, since it will have faded when read.
+    double leeway
     double car_density[MF_MAX_LANES]
     double slower_drivers[MF_MAX_LANES]
     # With KEEP_ACCOUNT, bounds on the share of cars that the limit has put in the wrong size:
@@ -50,9 +56,9 @@ cdef struct Row:
     int worst_lane
     mf_equation equations[2]
     mf_implicit implicit[2]
-    # The cars that a vector's errors are measured against, and a step's allowance of clusters.
-    double cars_at_stake[2][MF_MAX_LANES]
-    double allowed_clusters[2][MF_MAX_LANES]
+    # The reciprocals of the cars and clusters that a vector's errors are measured against.
+    double per_car[2][MF_MAX_LANES]
+    double per_cluster[2][MF_MAX_LANES]
     Buffer state, spare, sweeps
     mf_plan plan
 
@@ -63,6 +69,15 @@ cdef inline double *vector_of(const Row *row, const double *y, int vector) noexc
 
 cdef inline double *slower(const Row *row, const double *y) noexcept nogil:
     return <double *>y + (row.sizes + SLOWER) * row.ops.lanes
+
+
+cdef inline double leeway_with(const Row *row, double time_left) noexcept nogil:
+    """Counts on only part of the fading, so that many steps still add up to a small error.
+
+    No step is looser than a tol of 0.01 would make it.
+    """
+    cdef double e_folds = 0.7 * time_left * row.fading - 0.7
+    return max(1.0, min(exp(min(e_folds, 30.0)), 0.01 / row.rules.tol)) if e_folds > 0 else 1
 
 
 cdef inline bint coarsening(const Row *row, int lane) noexcept nogil:

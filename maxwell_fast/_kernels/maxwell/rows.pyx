@@ -14,11 +14,11 @@ from libc.math cimport INFINITY, log, sqrt
 from libc.string cimport memcpy, memset
 
 from ..core.buffers cimport reserve
-from ..core.extrapolation cimport System, integrate
+from ..core.extrapolation cimport REDO, System, integrate
 from ..core.status cimport NEGATIVE, NO_MEMORY, OK
 from ..simd.loops cimport MF_BINS, MF_MAX_LANES, mf_equation, mf_implicit, mf_totals
 from .ranges cimport review_range, trim_row
-from .row cimport D, Q, coarsening, slower, vector_of
+from .row cimport D, Q, coarsening, leeway_with, slower, vector_of
 
 cdef enum:
     MARKS = 26
@@ -73,12 +73,12 @@ cdef void weigh_errors(Row *row) noexcept nogil:
         for lane in range(row.ops.lanes):
             clusters = equation.partner_totals.clusters[lane] + equation.catching[lane]
             # The floors let an empty cell through.
-            row.allowed_clusters[vector][lane] = 1e-300 + row.step_tol * max(
-                clusters, equation.totals.clusters[lane]
+            row.per_cluster[vector][lane] = 1 / (
+                1e-280 + max(clusters, equation.totals.clusters[lane])
             )
             # D absorbs Q's errors, the more so the slower the row: Q must be right for its size.
             least = row.car_density[lane] if vector else row.slower_drivers[lane]
-            row.cars_at_stake[vector][lane] = 1e-280 + max(least, equation.totals.cars[lane])
+            row.per_car[vector][lane] = 1 / (1e-280 + max(least, equation.totals.cars[lane]))
 
 
 cdef void prepare(System *system, double step) noexcept nogil:
@@ -88,7 +88,7 @@ cdef void prepare(System *system, double step) noexcept nogil:
     cdef mf_implicit *w
     cdef bint collisions = False
     cdef int vector, lane
-    row.step = step
+    row.step, row.leeway = step, leeway_with(row, row.time_left - step)
     weigh_errors(row)
     for lane in range(row.ops.lanes):
         # While clusters coarsen, steps are short anyway, and the stand-in would blur a lattice.
@@ -98,7 +98,7 @@ cdef void prepare(System *system, double step) noexcept nogil:
         )
     for vector in range(row.vectors):
         for lane in range(row.ops.lanes):
-            negligible[lane] = NEGLIGIBLE_SHARE * row.step_tol * row.cars_at_stake[vector][lane]
+            negligible[lane] = NEGLIGIBLE_SHARE * row.step_tol / row.per_car[vector][lane]
         w = &row.implicit[vector]
         w.response = row.sweeps.data + (2 + MF_BINS) * (row.equations[vector].x - system.state)
         w.sweeps = vector_of(row, w.response, 1)
@@ -139,6 +139,7 @@ cdef double error(System *system, const double *errors) noexcept nogil:
     """Misplaced cars, and also misplaced clusters, so that c(t) is right when it is tiny."""
     cdef Row *row = <Row *>system
     cdef mf_totals totals
+    cdef const double *of_slower = slower(row, errors)
     cdef double worst = 0, of_cars, of_clusters
     cdef int vector, lane
     for vector in range(row.vectors):
@@ -147,16 +148,16 @@ cdef double error(System *system, const double *errors) noexcept nogil:
             &totals,
         )
         for lane in range(row.ops.lanes):
-            of_cars = totals.cars[lane] / (row.step_tol * row.cars_at_stake[vector][lane])
-            of_clusters = totals.clusters[lane] + abs(slower(row, errors)[lane])
-            of_clusters /= row.allowed_clusters[vector][lane]
+            of_cars = totals.cars[lane] * row.per_car[vector][lane]
+            of_clusters = totals.clusters[lane] + abs(of_slower[lane])
+            of_clusters *= row.per_cluster[vector][lane]
             if not of_cars + of_clusters < INFINITY:
                 row.worst_lane = lane
                 return INFINITY
-            if max(of_cars, of_clusters) > worst:
-                worst = max(of_cars, of_clusters)
-                row.worst_lane = lane
-    return worst
+            of_cars = max(of_cars, of_clusters)
+            row.worst_lane = lane if of_cars > worst else row.worst_lane
+            worst = max(worst, of_cars)
+    return worst / (row.step_tol * row.leeway)
 
 
 cdef void recount_excess(const Row *row, double *x) noexcept nogil:
@@ -178,7 +179,10 @@ cdef int review(System *system, double *proposed) noexcept nogil:
         recount_excess(row, proposed)
     for vector in range(row.vectors):
         row.ops.mend_overflow(vector_of(row, proposed, vector), row.sizes)
-    return review_range(row, proposed)
+    cdef int status = review_range(row, proposed)
+    if status != REDO:
+        row.time_left -= row.step
+    return status
 
 
 cdef void define_row(Row *row, Rules rules, bint packed, int vectors) noexcept nogil:
@@ -212,14 +216,17 @@ cdef inline double largest_clusters(const Row *row, int lane) noexcept nogil:
     return min(row.sizes + abs(overflow[row.ops.lanes]) / (abs(overflow[0]) + 1e-300), 1e30)
 
 
-cdef double settling_time(const Row *row) noexcept nogil:
-    """Large clusters shrink as e^(-t/R), and no mode of the rest decays more slowly."""
-    cdef double e_folds, longest = 0
+cdef inline double slowest_passing(const Row *row) noexcept nogil:
+    cdef double slowest = INFINITY
     cdef int lane
     for lane in range(row.ops.lanes):
-        e_folds = log(largest_clusters(row, lane) / row.rules.tol) + 12
-        longest = max(longest, e_folds / row.equations[<int>Q].passing[lane])
-    return longest
+        slowest = min(slowest, row.equations[<int>Q].passing[lane])
+    return slowest
+
+
+cdef double settling_time(const Row *row) noexcept nogil:
+    """Large clusters shrink as e^(-t/R), and no mode of the rest decays more slowly."""
+    return (8 - log(row.rules.tol)) / slowest_passing(row)
 
 
 cdef bint still(Row *row, double *marks) noexcept nogil:
@@ -265,19 +272,22 @@ cdef int advance_until_still(
 cdef int advance_row(
     Row *row, Integrator *integrator, double span, double *step, bint *settled
 ) noexcept nogil:
-    cdef double fastest = 1e-100, slowest_passing = INFINITY
+    cdef double fastest = 1e-100, slowest = slowest_passing(row), passing, relaxation = 0
     cdef int lane
     for lane in range(row.ops.lanes):
-        fastest = max(fastest, row.car_density[lane] + row.equations[<int>Q].passing[lane])
-        slowest_passing = min(slowest_passing, row.equations[<int>Q].passing[lane])
+        passing = row.equations[<int>Q].passing[lane]
+        fastest = max(fastest, row.car_density[lane] + passing)
+        relaxation = max(relaxation, passing * (passing + 2 * row.car_density[lane]))
+    integrator.relaxation = sqrt(relaxation)
     if step[0] == 0:
         step[0] = 0.3 / fastest
-    settled[0] = False
-    if span * slowest_passing > 12:
+    settled[0], row.fading, row.time_left = False, 0 if row.rules.passers else slowest, 0
+    if span * slowest > 8:
         if row.rules.passers:
             return advance_until_still(row, integrator, span, step, settled)
         settled[0] = span >= settling_time(row)
         span = min(span, settling_time(row))
+    row.time_left = span
     return integrate(integrator, &row.system, span, step)
 
 

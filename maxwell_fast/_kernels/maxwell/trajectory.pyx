@@ -13,9 +13,13 @@ from ..core.jobs cimport MF_MAX_THREADS, mf_run_jobs
 from ..core.monitor cimport Monitor
 from ..core.status cimport NO_MEMORY, OK
 from ..simd.loops cimport mf_slots, mf_totals, selected
+from .history cimport History, forget, foreseen_gap, interpolate, recall, remember, smooth_since
 from .ranges cimport clear_row, range_for, release_row
 from .row cimport CARRY_ON, Row, Rules, slower, vector_of
 from .rows cimport advance_row, define_lane, define_row, export_row, settling_time, start_row
+
+cdef enum:
+    LEAST_TIMES_TO_INTERPOLATE = 64
 
 
 cdef struct Worker:
@@ -23,6 +27,7 @@ cdef struct Worker:
     Integrator integrator
     # One lane of a packed row.
     Buffer lane
+    History history
     # So that no two threads write to one cache line.
     char gap[128]
 
@@ -156,25 +161,70 @@ cdef int reach(
     return run_to(worker, course, time - start[0])
 
 
+cdef inline double time_at(const Task *task, Py_ssize_t place) noexcept nogil:
+    return task.times[task.time_order[place]]
+
+
+cdef Py_ssize_t last_within(
+    const Task *task, const Course *course, Py_ssize_t first, double gap
+) noexcept nogil:
+    """The last time, from `first` on, that is on the present leg and within `gap` of the state."""
+    cdef double end = time_at(task, first - 1) + gap
+    cdef Py_ssize_t last = first
+    if course.leg + 1 < task.leg_count:
+        end = min(end, task.leg_starts[course.leg + 1])
+    while last + 1 < task.time_count and time_at(task, last + 1) <= end:
+        last += 1
+    return last
+
+
+cdef int record_some(
+    const Task *task, Worker *worker, Py_ssize_t job, Course *course, Py_ssize_t *done
+) noexcept nogil:
+    """Steps to the next time or, where times lie close, past several, which are interpolated."""
+    cdef Row *row = &worker.row
+    cdef History *history = &worker.history
+    cdef Course before = course[0]
+    cdef Py_ssize_t place, first = done[0], last = first
+    cdef double gap = foreseen_gap(history)
+    if gap and not course.settled:
+        last = last_within(task, course, first, gap)
+    cdef int status = reach(task, worker, job, course, time_at(task, last))
+    if status:
+        return status
+    if course.leg != before.leg:
+        forget(history)
+    if not smooth_since(history, row, time_at(task, last)) and last > first:
+        course[0] = before
+        return recall(history, row)
+    if task.time_count >= LEAST_TIMES_TO_INTERPOLATE:
+        status = remember(history, row, time_at(task, last))
+    for place in range(first, last):
+        status = status or record(
+            task, worker, job, task.time_order[place],
+            interpolate(history, row, time_at(task, place)),
+        )
+    done[0] = last + 1
+    return status or record(task, worker, job, task.time_order[last], row.system.state)
+
+
 cdef int run_job(void *context, int worker_index, Py_ssize_t job) noexcept nogil:
     cdef const Task *task = <Task *>context
     cdef Worker *worker = &task.workers[worker_index]
     cdef Course course = Course(0, 0, 0, False)
-    cdef double end = task.times[task.time_order[task.time_count - 1]]
-    cdef Py_ssize_t k
+    cdef double end = time_at(task, task.time_count - 1)
+    cdef Py_ssize_t done = 0
     cdef int status = load_start(task, &worker.row, job)
     if status:
         return status
     end = min(end, task.leg_starts[task.leg_count - 1] + settling_time(&worker.row))
     worker.integrator.share_done = 0
     worker.integrator.share_per_time = 1 / end if 0 < end < INFINITY else 0
-    for k in range(task.time_count):
-        status = reach(task, worker, job, &course, task.times[task.time_order[k]])
-        status = status or record(task, worker, job, task.time_order[k], worker.row.system.state)
-        if status:
-            return status
+    forget(&worker.history)
+    while done < task.time_count and not status:
+        status = record_some(task, worker, job, &course, &done)
     worker.integrator.share_done = 0
-    return OK
+    return status
 
 
 def run(
@@ -222,6 +272,7 @@ def run(
         release_row(&task.workers[k].row)
         free(task.workers[k].integrator.space.data)
         free(task.workers[k].lane.data)
+        free(task.workers[k].history.states.data)
     free(task.workers)
     monitor.raise_for(status, "the solve")
     return (

@@ -114,10 +114,13 @@ static void packed_direct(mf_equation *e, double *gain) {
     store(gain, splat(0));
     if (a == x) packed_terms(x, x, e->sizes, (vec *)gain + 1, 1);
     else packed_terms(a, x, e->sizes, (vec *)gain + 1, 0);
-    for (ptrdiff_t i = 0; i < e->sizes; i++) {
-        larger += x[e->sizes - 1 - i];
-        spill += a[i] * larger;
+    ptrdiff_t i = 0, last = e->sizes - 1;
+    for (; i < last; i += 2) {
+        vec first = larger + x[last - i];
+        larger += x[last - i] + x[last - i - 1];
+        spill += a[i] * first + a[i + 1] * larger;
     }
+    if (i == last) spill += a[i] * (larger + x[0]);
     store(e->spill, pair_weight(e) * spill);
 }
 

@@ -77,9 +77,20 @@ static void OP(factor_sweeps)(mf_implicit *w, double h) {
     SET(w->overflow_inverse[3], NN * inverse);
 
     if (!w->collisions) {
+        int i = 0;
+#if LANES > 1
+        /* One division for four sizes. */
+        for (real first = diagonal; i + 4 <= most && !at->passers; i += 4, first += 4 * escape) {
+            real second = first + escape, third = second + escape, fourth = third + escape;
+            real low = first * second, high = third * fourth, inverse = 1 / (low * high);
+            high *= inverse, low *= inverse;
+            inverse_pivot[i] = second * high, inverse_pivot[i + 1] = first * high;
+            inverse_pivot[i + 2] = fourth * low, inverse_pivot[i + 3] = third * low;
+        }
+#endif
         ALONG_SIZES()
-        for (int i = 0; i < M; i++)
-            inverse_pivot[i] = 1 / (diagonal + (double)LESSER(i, most) * escape);
+        for (int k = i; k < M; k++)
+            inverse_pivot[k] = 1 / (diagonal + (double)LESSER(k, most) * escape);
         return;
     }
     real ratio[MF_BINS], weight[MF_BINS], slope[MF_BINS], N, X;
@@ -94,8 +105,11 @@ static void OP(factor_sweeps)(mf_implicit *w, double h) {
      * size seldom waits for a division. */
     real denominator = ONE;
     real lower = (double)most * escape;
-    for (int i = M - 1; i >= 0; i--) {
-        real upper = lower, slope_sum = slope[0];
+    /* Stretches keep their slopes side by side, one in each lane. */
+    int stretch = LANES == 1 ? stretch_of(M) : 0, apart = stretch ? WIDTH : 1;
+    for (int i = M - 1, lane = apart - 1, place = M / apart - 1; i >= 0; i--, place--) {
+        if (place < 0) place = stretch - 1, lane--;
+        real *kept = slopes + MF_BINS * apart * place + lane, upper = lower, slope_sum = slope[0];
         lower = (double)LESSER(i, most) * escape;
         UNROLLED for (int k = 1; k < MF_BINS; k++) slope_sum += slope[k];
         real pivot = (diagonal + lower) * denominator - upper * slope_sum;
@@ -103,14 +117,15 @@ static void OP(factor_sweeps)(mf_implicit *w, double h) {
         inverse_pivot[i] = denominator * scale;
         UNROLLED for (int k = 0; k < MF_BINS; k++) {
             slope[k] = weight[k] * denominator + upper * ratio[k] * slope[k];
-            slopes[MF_BINS * i + k] = slope[k] * scale;
+            kept[apart * k] = slope[k] * scale;
         }
         denominator = pivot;
-        if (i % 4 == 0) {
+        if (i % 8 == 0) {
             UNROLLED for (int k = 0; k < MF_BINS; k++) slope[k] *= scale;
             denominator = ONE;
         }
     }
+    if (stretch) find_handovers(w, (const vec *)slopes, stretch);
 }
 
 /* rest_m = (h rate_m - thinning x_m + m escape rest_{m+1}) / pivot_m, from rest_{M+1} down. */
@@ -121,9 +136,11 @@ INLINE void OP(sweep_down)(const mf_implicit *w, const real *rate, real thinning
     double h = w->h;
     int i = w->at.sizes - 1, most = OP(most_passers)(&w->at);
     /* With one lane, whole vectors of sizes are left for the scan below. */
-    for (int end = LANES == 1 ? w->at.sizes / WIDTH * WIDTH : 0; i >= end; i--) {
+    int end = LANES == 1 ? w->at.sizes / WIDTH * WIDTH : 0;
+    for (real passers = ALL(most); i >= end; i--) {
         real own = (h * rate[i] - thinning * x[i]) * inverse_pivot[i];
-        y[i] = rest = own + (double)LESSER(i + 1, most) * escape * inverse_pivot[i] * rest;
+        y[i] = rest = own + passers * escape * inverse_pivot[i] * rest;
+        if (i < most) passers -= 1;
     }
 #if LANES == 1
     vec above = splat(rest), m = (vec){EACH_LANE(OFFSET, 0)} + (double)(i + 2 - WIDTH);
@@ -157,21 +174,18 @@ static void OP(sweep)(const mf_implicit *w, const real *rate, real clusters, rea
     y[0] += source * inverse_pivot[0];
 
     if (w->collisions) {
-        /* s_k lags one size behind, which takes the newest y off the longest dependency chain. */
-        real ratio[MF_BINS], sum[MF_BINS], newest = ZERO;
+        real ratio[MF_BINS], sum[MF_BINS + 1];
         UNROLLED for (int k = 0; k < MF_BINS; k++) ratio[k] = AT(w->bin_ratio[k]), sum[k] = ZERO;
-        for (int i = 0; i < M; i++) {
-            real halves[2] = {y[i], ZERO}, slope_sum = ZERO;
-            UNROLLED for (int k = 0; k < MF_BINS; k++) {
-                real slope = slopes[MF_BINS * i + k], term = slope * ratio[k] * sum[k];
-                slope_sum = k ? slope_sum + slope : slope;
-                halves[k % 2] = k == 1 ? term : halves[k % 2] + term;
-                sum[k] = ratio[k] * sum[k] + newest;
-            }
-            y[i] = newest = halves[0] + (halves[1] + slope_sum * newest);
+        sum[MF_BINS] = ZERO;
+        if (LANES == 1 && stretch_of(M)) {
+            double last[MF_BINS + 1];
+            sweep_up_in_stretches(w, (const vec *)slopes, stretch_of(M), (double *)y, last);
+            UNROLLED for (int k = 0; k <= MF_BINS; k++) sum[k] = ALL(last[k]);
+        } else {
+            for (int i = 0; i < M; i++) y[i] = OP(next_size)(y[i], slopes + MF_BINS * i, ratio, sum);
         }
         UNROLLED for (int k = 0; k < MF_BINS; k++) {
-            real spilled = h * AT(w->bin_clusters[k]) * (ratio[k] * sum[k] + newest);
+            real spilled = h * AT(w->bin_clusters[k]) * (ratio[k] * sum[k] + sum[MF_BINS]);
             u += spilled, v += spilled / (1 - ratio[k]);
         }
         OP(solve_overflow)(w, u, v, &N, &X);

@@ -7,10 +7,11 @@ INLINE void decay_by(vec x, vec *decay, vec *change) {
     x = packed_if_less(splat(-700), x, x, splat(-700));
     vec shifted = x * 1.4426950408889634 + rounder, n = shifted - rounder;
     vec r = x - n * 6.93147180369123816490e-01 - n * 1.90821492927058770002e-10;
-    vec power = (vec)(((bits)shifted + 1023) << 52), series = splat(0);
-    double factorial = 6227020800.0;
-    _Pragma("GCC unroll 13") for (int k = 13; k >= 1; factorial /= k--)
-        series = (series + 1 / factorial) * r;
+    vec power = (vec)(((bits)shifted + 1023) << 52), odd = splat(0), even = splat(0), square = r * r;
+    double factorial = 87178291200.0; /* 14! */
+    UNROLLED for (int k = 14; k > 0; factorial /= k * (k - 1), k -= 2)
+        even = even * square + 1 / factorial, odd = odd * square + k / factorial;
+    vec series = r * odd + square * even;
     *decay = alive * (power + power * series), *change = (power - 1) + power * series;
 }
 

@@ -53,6 +53,7 @@ static void OP(rates)(const mf_equation *e, double *gain) {
 
     /* x_m' = [m x_{m+1} - (m-1) x_m]/R - loss x_m + gain_m. The last size waits for x_{M+1}. */
     real counted = source;
+#if LANES == 1
     ALONG_SIZES(reduction(+ : counted))
     for (int i = 0; i < M; i++) {
         double m = i + 1;
@@ -60,6 +61,16 @@ static void OP(rates)(const mf_equation *e, double *gain) {
         rate[i] += passing * (inflow - (double)LESSER(i, most) * x[i]) - loss * x[i];
         counted += m * rate[i];
     }
+#else
+    real leaving = ZERO, m = ONE, passers = ALL(most);
+    for (int i = 0; i < M - 1; i++, m += 1) {
+        real arriving = IF_LESS(m, passers, m, passers) * x[i + 1];
+        real sum = rate[i] - loss * x[i] + passing * (arriving - leaving);
+        rate[i] = sum, counted += m * sum, leaving = arriving;
+    }
+    rate[M - 1] -= passing * leaving + loss * x[M - 1];
+    counted += m * rate[M - 1];
+#endif
     real returning = passing * (double)most * OP(first_in_overflow)(e);
     rate[M - 1] += returning;
     rate[0] += source;

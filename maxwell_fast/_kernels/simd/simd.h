@@ -55,6 +55,7 @@ typedef struct {
     double escapes_by_clusters[MF_MAX_LANES], escapes_by_excess[MF_MAX_LANES]; /* from the bin */
     double by_clusters[MF_MAX_LANES], by_excess[MF_MAX_LANES]; /* slopes of x_{M+1} in N and -X */
     double bin_clusters[MF_BINS][MF_MAX_LANES], bin_ratio[MF_BINS][MF_MAX_LANES];
+    double handover[MF_BINS + 1][MF_BINS + 1][MF_MAX_LANES];
     double overflow_inverse[4][MF_MAX_LANES];
 } mf_implicit;
 

@@ -22,6 +22,7 @@ PRAGMA(GCC target(TARGET))
 
 #include "lanes.h"
 #include "profile.h"
+#include "running_sums.h"
 
 /* The size-vector loops are written once for a type `real`: a double, then a whole vector. */
 #define real double
@@ -38,7 +39,16 @@ PRAGMA(GCC target(TARGET))
 
 static void combine(double *out, const double *base, const double *vectors, const double *weights,
                     int count, ptrdiff_t length) {
-    for (ptrdiff_t i = 0; i < length; i += WIDTH) {
+    ptrdiff_t i = 0;
+    for (; i + 4 * WIDTH <= length; i += 4 * WIDTH) {
+        vec sum[4] = {{0}};
+        for (int k = 0; k < count; k++)
+            UNROLLED for (int j = 0; j < 4; j++)
+                sum[j] += weights[k] * load(vectors + k * length + i + j * WIDTH);
+        UNROLLED for (int j = 0; j < 4; j++)
+            store(out + i + j * WIDTH, base ? load(base + i + j * WIDTH) + sum[j] : sum[j]);
+    }
+    for (; i < length; i += WIDTH) {
         vec sum = splat(0);
         for (int k = 0; k < count; k++) sum += weights[k] * load(vectors + k * length + i);
         store(out + i, base ? load(base + i) + sum : sum);

@@ -20,9 +20,16 @@ INLINE void OP(sums)(const real *x, int from, int to, real *clusters, real *cars
     }
     *clusters = lane_sum(count), *cars = lane_sum(weighted);
 #else
-    real count = ZERO, weighted = ZERO;
-    for (int i = from; i < to; i++) count += x[i], weighted += (double)(i + 1) * x[i];
-    *clusters = count, *cars = weighted;
+    /* Four sums at a time hide the latency of each. */
+    real count[4] = {{0}}, blocks = ZERO, rest = ZERO, rest_cars = ZERO, m = ALL(from + 1);
+    int i = from;
+    for (; i + 4 <= to; i += 4, m += 4) {
+        UNROLLED for (int k = 0; k < 4; k++) count[k] += x[i + k];
+        blocks += m * ((x[i] + x[i + 1]) + (x[i + 2] + x[i + 3]));
+    }
+    for (; i < to; i++, m += 1) rest += x[i], rest_cars += m * x[i];
+    *clusters = (count[0] + count[1]) + (count[2] + count[3]) + rest;
+    *cars = blocks + (count[1] + 2 * count[2] + 3 * count[3] + rest_cars);
 #endif
 }
 
