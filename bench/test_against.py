@@ -42,7 +42,7 @@ def test_job(title, target, job, other, workers, report):
         f"Times faster than {name}: {title}",
         before / now,
         at_least=target if name == RELEASE else None,
-        detail=f"{duration(before)} at an error of {error_before:.2f} tol, "
-        f"now {duration(now)} at {error_now:.2f} tol",
+        detail=f"{duration(before)} at an error of {error_before:.2g} tol, "
+        f"now {duration(now)} at {error_now:.2g} tol",
     )
     assert error_now <= 3, "the engine promises an error of at most 3 tol"

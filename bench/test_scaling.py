@@ -38,7 +38,7 @@ def test_tenfold_R(report):
 def test_steady_state(report):
     every_R = [10**3, 10**4, 10**5, 10**6]
     calls = (partial(mf.solve, R, math.inf, threads=1) for R in every_R)
-    seconds = best_seconds(*calls, clock=time.process_time)
+    seconds = [best_seconds(call, clock=time.process_time)[0] for call in calls]
     for (R, smaller), (tenfold, larger) in pairwise(zip(every_R, seconds, strict=True)):
         report.ratio(
             f"Steady state at R = {tenfold:,} over R = {R:,}",

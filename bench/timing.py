@@ -7,6 +7,8 @@ from functools import partial
 
 BUDGET_SECONDS = 1.0
 MOST_ROUNDS = 200
+# A run this long evens out what disturbs it.
+ONCE_SECONDS = 10
 
 
 def seconds_of(call, clock=time.perf_counter):
@@ -26,7 +28,8 @@ def best_of(*timers, least=0):
     They take turns, so that a slow spell hits all alike.
     """
     times = [[timer() for timer in timers]]
-    for _ in range(rounds_for(max(sum(times[0]) / len(timers), least))):
+    seconds = max(statistics.fmean(times[0]), least)
+    for _ in range(rounds_for(seconds) if seconds < ONCE_SECONDS else 0):
         times.append([timer() for timer in timers])
     return [min(column) for column in zip(*times, strict=True)]
 
