@@ -1,6 +1,7 @@
 """Rows of text in Arrow's memory: the one form that every kind of file is brought to."""
 
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -66,6 +67,15 @@ def blocks_of(rows: Iterable[Row]) -> Iterator[Block]:
         lines, cells = zip(*some, strict=True)
         columns = [pa.array(column, pa.string()) for column in zip(*cells, strict=True)]
         yield Block(np.array(lines), [(np.arange(len(lines)), columns)])
+
+
+def read_ahead(blocks: Iterator[Block]) -> Iterator[Block]:
+    """`blocks`, of which the next is parsed on another core while this one is in use."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(next, blocks, None)
+        while block := coming.result():
+            coming = pool.submit(next, blocks, None)
+            yield block
 
 
 def raw_text(cells: pa.Array) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:

@@ -41,7 +41,8 @@ def _matches(cells: pa.Array, pattern: str, if_digit_first: bool) -> NDArray[np.
     if text.size:
         others |= text.take(bounds[:-1], mode="clip") - np.uint8(ord("0")) > 9
     found = np.full(others.size, if_digit_first)
-    found[others] = mask(pc.match_substring_regex(cells.filter(pa.array(others)), pattern))
+    if others.any():
+        found[others] = mask(pc.match_substring_regex(cells.filter(pa.array(others)), pattern))
     return found
 
 

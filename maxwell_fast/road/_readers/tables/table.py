@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ...._support.advice import setting
 from ..._origin import Origin, Topic, counted
-from ..blocks import Block, mask, raw_text
+from ..blocks import Block, mask, raw_text, read_ahead
 from ..cells import is_value
 from ..limits import require_room
 from ..options import Options
@@ -44,13 +44,19 @@ class Column:
     lines: NDArray[np.uint32]
     table: "Table"
 
-    def distinct(self) -> tuple["Column", NDArray[np.int32]]:
+    def distinct(self) -> tuple["Column", NDArray[np.unsignedinteger]]:
         """The different cells, each with its first line, and which of them each row has."""
-        chunks = self.cells.dictionary_encode().chunks
-        index = np.concatenate([it.indices for it in chunks])
-        lines = np.empty(len(chunks[-1].dictionary), np.uint32)
+        coded = self.cells.dictionary_encode()
+        cells = pa.chunked_array([coded.chunks[-1].dictionary])
+        smallest = np.min_scalar_type(len(cells))
+        index = np.concatenate(
+            [it.indices for it in coded.chunks], dtype=smallest, casting="unsafe"
+        )
+        del coded
+        pa.default_memory_pool().release_unused()
+        lines = np.empty(len(cells), np.uint32)
         lines[index[::-1]] = self.lines[::-1]
-        return replace(self, cells=pa.chunked_array([chunks[-1].dictionary]), lines=lines), index
+        return replace(self, cells=cells, lines=lines), index
 
     def convert(self, parse: Callable[[str], Any]) -> NDArray[Any]:
         """`parse` of every cell, for a column with few different ones."""
@@ -111,7 +117,7 @@ class Table:
         for line, cells in self.layout.titles:
             if len(cells) in self.layout.widths and all(map(is_value, cells)):
                 found.setdefault("numbers above the header", []).append(line)
-        for block in self.blocks:
+        for block in read_ahead(self.blocks):
             sound = block.filled() & (block.lines >= self.layout.start)
             suspects = screen.suspects(block, sound)[::-1]
             for row, (line, cells) in zip(suspects, block.listed(suspects), strict=True):

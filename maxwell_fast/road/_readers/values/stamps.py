@@ -59,8 +59,8 @@ def _clock_seconds(
 ) -> tuple[Floats, Floats | None]:
     """The clock as written, and its zone."""
 
-    def part(name: str) -> NDArray[np.int64]:
-        value = np.zeros(len(grid), np.int64)
+    def part(name: str) -> NDArray[np.int32]:
+        value = np.zeros(len(grid), np.int32)
         for digit in grid[:, _bytes_of(clock, name)].T if clock[name] else ():
             value *= 10
             value += digit & 15

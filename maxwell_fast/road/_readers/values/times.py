@@ -45,7 +45,7 @@ def _part(column: Column, digits: int) -> Column:
     if _mostly(column, r"\d+\.0"):
         cells = pc.replace_substring_regex(cells, r"\.0$", "")
     if digits:
-        is_number = pc.and_(pc.greater_equal(cells, "0"), pc.less(cells, ":"))
+        is_number = pc.utf8_is_digit(pc.utf8_slice_codeunits(cells, 0, 1))
         cells = pc.utf8_lpad(pc.if_else(is_number, cells, None), digits, "0")
     return replace(column, cells=cells)
 
