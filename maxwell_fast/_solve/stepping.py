@@ -1,5 +1,6 @@
 """Hands one course to the kernels."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -19,8 +20,8 @@ Work = tuple[int, int, int, str, int, int]
 """The fields of Stats."""
 
 _WORK_VECTORS = 32
-# Velocity rows share vector lanes when there are this many whose tails are this short.
-_LEAST_PACKED_ROWS, _LONGEST_PACKED_SCALE = 4, 40
+# Velocity rows share vector lanes when there are this many whose tails end within so many sizes.
+_LEAST_PACKED_ROWS, _MOST_PACKED_SIZES = 4, 300
 _ONE_LEG = np.zeros(1)
 
 
@@ -84,16 +85,16 @@ class Stepping:
         quantiles, by_speed, unpacked = None, None, 0
         if request.v is not None:
             quantiles, by_speed = request.quantiles, request.quantiles.argsort()
-            unpacked = self._unpacked_rows(quantiles)
+            unpacked = self._unpacked_rows(quantiles, request.tol)
         return trajectory.run(
             starts, values, course.passers or 0, self.times, self.order, course.start,
             course.car_density, quantiles, by_speed, longest_range, unpacked, request.tol,
             out.P, out.Q, out.D, out.totals, request.threads, report,
         )  # fmt: skip
 
-    def _unpacked_rows(self, quantiles: Floats) -> int:
+    def _unpacked_rows(self, quantiles: Floats, tol: float) -> int:
         """Clusters faster than u hold at most about 1/u of those that they began as."""
-        longest = 0
-        if self.scale > _LONGEST_PACKED_SCALE:
-            longest = int((_LONGEST_PACKED_SCALE * quantiles < self.course.start.size).sum())
+        longest, short_scale = 0, _MOST_PACKED_SIZES / -math.log(tol)
+        if self.scale > short_scale:
+            longest = int((short_scale * quantiles < self.course.start.size).sum())
         return longest if quantiles.size - longest >= _LEAST_PACKED_ROWS else quantiles.size

@@ -4,16 +4,18 @@ The profile's own nodes serve until the slow boundary layer, at u ~ 1/min(R, t),
 them. Then the closed forms are taken on a fine grid, from the profile as it was last stored.
 """
 
-from libc.math cimport M_PI, ceil, cos, exp, log, sin, sqrt
+from libc.math cimport M_PI, acos, ceil, cos, exp, log, sin, sqrt
 from libc.string cimport memset
 
-from .profile cimport PROFILE_SIZE, QUANTILES, interpolation_weights, last_term_weights
+from .profile cimport PROFILE_SIZE, QUANTILES, interpolation_weights, stretched
 
 cdef double PANEL_WIDTH = 2, PIECE_WIDTH = 0.25
 cdef double LOWEST = exp(-PANEL_WIDTH * PANELS)
 cdef double COARSE_ERROR = 1e-7
 # Of a logarithm; beyond it the interpolant says nothing.
 cdef double HOPELESS_ERROR = 0.1
+# The terms that the interpolant lacks may add up to several times its last.
+cdef double CAUTION = 10
 
 # Chebyshev nodes on a panel from 0 to 1.
 cdef double PLACES[PANEL_NODES]
@@ -21,7 +23,11 @@ cdef double BARYCENTRIC[PANEL_NODES]
 cdef double FINE_QUANTILES[FINE_NODES]
 cdef double TO_FINE[FINE_NODES][NODES]
 cdef double TO_ZERO[NODES]
-cdef double TO_LAST_TERM[NODES]
+cdef double X[NODES]
+cdef double FINE_X[FINE_NODES]
+# The interpolant's last two terms tell its error: their weights, and their values on the fine grid.
+cdef double TO_LAST_TERM[2][NODES]
+cdef double LAST_TERM[2][FINE_NODES]
 
 
 cdef void place_nodes() noexcept:
@@ -34,8 +40,14 @@ cdef void place_nodes() noexcept:
             -PANEL_WIDTH * (node // PANEL_NODES + PLACES[node % PANEL_NODES])
         )
         interpolation_weights(FINE_QUANTILES[node], TO_FINE[node])
+        FINE_X[node] = stretched(FINE_QUANTILES[node])
+        for k in range(2):
+            LAST_TERM[k][node] = cos((NODES - 1 - k) * acos(1 - 2 * FINE_X[node]))
     interpolation_weights(0, TO_ZERO)
-    last_term_weights(TO_LAST_TERM)
+    for node in range(NODES):
+        X[node] = stretched(QUANTILES[node])
+        for k in range(2):
+            TO_LAST_TERM[k][node] = 2 * cos((NODES - 1 - k) * acos(1 - 2 * X[node])) / NODES
 
 
 place_nodes()
@@ -94,32 +106,41 @@ cdef void make_flux_rule(
 
 cdef inline double misfit(const double *values) noexcept nogil:
     """Of the interpolant of a function that is 0 at u = 0."""
-    return max(abs(dot(TO_ZERO, values)), abs(dot(TO_LAST_TERM, values)))
+    return max(abs(dot(TO_ZERO, values)), abs(dot(TO_LAST_TERM[0], values)))
 
 
 cdef Flux fine_flux(
     const FluxRule *rule, const mf_simd *simd, const double *profile, double R, double cars,
     double lag,
 ) noexcept nogil:
-    """Logarithms are interpolated, since both C/u and s fall as powers of u outside the layer."""
+    """Logarithms are interpolated, since both C/u and s fall as powers of u outside the layer.
+
+    That of s is divided by x, which keeps s = ρ among the very slowest.
+    """
     cdef double logs[PROFILE_SIZE]
     cdef double fine[2 * FINE_NODES]
-    cdef double u, s, mean = rule.mean, exposed = 0
+    cdef double u, s, mean = rule.mean, error = 0
+    cdef double[2] exposed = [0, 0]
     cdef int k
     for k in range(NODES):
         logs[k] = log(profile[k] / (cars * QUANTILES[k]) + 1e-200)
         logs[NODES + k] = log(profile[NODES + k] / (cars * (1 - QUANTILES[k])) + 1e-200)
+    cdef bint hopeless = misfit(logs + NODES) > HOPELESS_ERROR
+    for k in range(NODES):
+        logs[NODES + k] /= X[k]
     for k in range(FINE_NODES):
-        u = FINE_QUANTILES[k]
+        u, s = FINE_QUANTILES[k], exp(min(0.0, FINE_X[k] * dot(TO_FINE[k], logs + NODES)))
         fine[k] = cars * u * exp(min(0.0, dot(TO_FINE[k], logs)))
-        fine[FINE_NODES + k] = cars * (1 - u) * exp(min(0.0, dot(TO_FINE[k], logs + NODES)))
+        fine[FINE_NODES + k] = cars * (1 - u) * s
     simd.advance_profile(FINE_QUANTILES, FINE_NODES, 1 / R, cars, lag, fine, fine)
     for k in range(FINE_NODES):
         s = fine[FINE_NODES + k] / (cars * (1 - FINE_QUANTILES[k]))
         mean += rule.fine[k] * (s - 1)
-        exposed += abs(rule.fine[k]) * s
-    cdef double error = max(misfit(logs + NODES), abs(dot(TO_LAST_TERM, logs)))
-    error = rule.reach if error > HOPELESS_ERROR else 2 * error * exposed
+        exposed[0] += rule.fine[k] * s * FINE_X[k] * LAST_TERM[0][k]
+        exposed[1] += rule.fine[k] * s * FINE_X[k] * LAST_TERM[1][k]
+    for k in range(2):
+        error += abs(dot(TO_LAST_TERM[k], logs)) + abs(dot(TO_LAST_TERM[k], logs + NODES))
+    error = rule.reach if hopeless else CAUTION * error * (abs(exposed[0]) + abs(exposed[1]))
     error = error * (1 + lag / R) * exp(-lag / R) + 1e-15 * rule.reach
     return Flux(cars * mean, error / rule.spread)
 

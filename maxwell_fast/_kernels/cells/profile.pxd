@@ -10,5 +10,5 @@ cdef void start_profile(double *profile, double clusters, double cars) noexcept 
 cdef void profile_rates(const double *profile, double R, double cars, double *out) noexcept nogil
 # The weights of the values at the nodes that give the value at `u`.
 cdef void interpolation_weights(double u, double *weights) noexcept nogil
-# The same for the coefficient of the interpolant's last term, which tells its error.
-cdef void last_term_weights(double *weights) noexcept nogil
+# The x in [0, 1] in which the interpolant is a polynomial.
+cdef double stretched(double u) noexcept nogil

@@ -42,17 +42,15 @@ cdef void profile_rates(const double *profile, double R, double cars, double *ou
         out[NODES + k] = (cars * (1 - QUANTILES[k]) - g) / R - C * g
 
 
+cdef double stretched(double u) noexcept nogil:
+    return log1p(u * expm1(STRETCH)) / STRETCH
+
+
 cdef void interpolation_weights(double u, double *weights) noexcept nogil:
-    cdef double total = 0, x = log1p(u * expm1(STRETCH)) / STRETCH
+    cdef double total = 0, x = stretched(u)
     cdef int k
     for k in range(NODES):
         weights[k] = BARYCENTRIC[k] / (x - X[k] or 1e-100)
         total += weights[k]
     for k in range(NODES):
         weights[k] /= total
-
-
-cdef void last_term_weights(double *weights) noexcept nogil:
-    cdef int k
-    for k in range(NODES):
-        weights[k] = 2 * BARYCENTRIC[k] / NODES
