@@ -1,8 +1,6 @@
 """mf.Stepper: platoon kinetics in road cells whose clock belongs to a host."""
 
-import math
 import threading
-import warnings
 from dataclasses import asdict
 from typing import Any
 
@@ -10,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._kernels.cells.batch import SLOTS, Batch
-from .._solution import OverflowWarning, Stats
+from .._solution import Stats
 from .._solve.ranges import gathering_time
 from .._solve.request import limit_on_passers
 from .._speeds import Speeds, distribution, quantile_and_density
@@ -18,18 +16,12 @@ from .._support import arguments
 from .._support.arguments import Floats
 from .._support.schedule import Schedule
 from . import pickling
+from .cautions import vouch_for_flux, warn_of_range
 from .moves import checked_moves
 from .settings import StepperSettings
 from .speed_table import speed_table
 
 _FIRST_SIZES = 16
-# Of the spread of speeds.
-_FLUX_TOL = 1e-6
-_FLUX_TROUBLES = {
-    False: "its state does not tell enough about its slowest cars. It has had a limit on passers, "
-    "or was changed while its platoons held thousands of cars",
-    True: "the tail of speeds is too heavy; truncate it",
-}
 
 
 def _read_only(array: Floats) -> Floats:
@@ -45,8 +37,8 @@ class Stepper:
     doubles whenever it would hold less than all but `tol` of the cars.
 
     `R`, `passers`, `P_m`, `overflow_bin`, `state` and `t` may be assigned. Reading one gives a
-    read-only copy.
-    A batch's moments are read-only views, which follow the cells until the range next grows.
+    read-only copy. A batch's moments are read-only views, which follow the cells until the range
+    next grows.
     """
 
     def __init__(
@@ -99,7 +91,9 @@ class Stepper:
                 batch = self._extended(self._sizes_to_try(batch.sizes, dt))
             self._batch = batch
             if batch.worst_range_error > self._range_error_told:
-                self._warn_of_range()
+                # Again only when it has become ten times worse.
+                self._range_error_told = 10 * batch.worst_range_error
+                warn_of_range(batch.sizes, np.ravel(self.range_error))
 
     def transfer(self, source: ArrayLike, target: ArrayLike, share: ArrayLike) -> None:
         """Moves traffic between cells, with all that is known of its sizes and speeds.
@@ -278,16 +272,7 @@ class Stepper:
         with self._lock:
             self._batch.update_flux(errors)
             flux = self._view("flux")
-        if math.isinf(self._settings.doubt_about_speeds):
-            raise ValueError("speeds has no finite mean, so the flux is not finite")
-        cell = errors.argmax()
-        error = errors.item(cell) + self._settings.doubt_about_speeds
-        if not error <= max(_FLUX_TOL, self._settings.tol):
-            warnings.warn(
-                f"the flux per car of cell {cell} may be off by {error:.1g} times the spread of "
-                f"speeds: {_FLUX_TROUBLES[error > 2 * errors.item(cell)]}",
-                stacklevel=2,
-            )
+        vouch_for_flux(self._settings, errors)
         return flux
 
     @property
@@ -320,18 +305,6 @@ class Stepper:
         self._batch.restore(saved["records"])
         self._batch.time, self._batch.passers = saved["t"], saved["passers"]
         self._range_error_told = self._settings.tol
-
-    def _warn_of_range(self) -> None:
-        """Again only when it has become ten times worse."""
-        errors = np.ravel(self.range_error)
-        self._range_error_told = 10 * self._batch.worst_range_error
-        warnings.warn(
-            f"max_size={self._batch.sizes} is too small for cell {errors.argmax()}: a share of up "
-            f"to {errors.max():.2g} of its cars may be in the wrong size. range_error follows this "
-            "bound; a larger max_size, or none, avoids it.",
-            OverflowWarning,
-            stacklevel=3,
-        )
 
     def _records(self) -> Floats:
         return np.frombuffer(memoryview(self._batch)).reshape(self._settings.count, -1)

@@ -1,0 +1,41 @@
+"""What a Stepper says when a result may be beyond its promise."""
+
+import math
+import warnings
+
+from .._solution import OverflowWarning
+from .._support.arguments import Floats
+from .settings import StepperSettings
+
+# Of the spread of speeds.
+_FLUX_TOL = 1e-6
+
+
+def warn_of_range(sizes: int, errors: Floats) -> None:
+    warnings.warn(
+        f"max_size={sizes} is too small for cell {errors.argmax()}: a share of up to "
+        f"{errors.max():.2g} of its cars may be in the wrong size. range_error follows this bound; "
+        "a larger max_size, or none, avoids it.",
+        OverflowWarning,
+        stacklevel=3,
+    )
+
+
+def vouch_for_flux(settings: StepperSettings, errors: Floats) -> None:
+    if math.isinf(settings.doubt_about_speeds):
+        raise ValueError("speeds has no finite mean, so the flux is not finite")
+    cell = errors.argmax()
+    error = errors.item(cell) + settings.doubt_about_speeds
+    if error <= max(_FLUX_TOL, settings.tol):
+        return
+    cause = "the tail of speeds is too heavy; truncate it"
+    if not settings.doubt_about_speeds > errors.item(cell):
+        cause = (
+            "its state does not tell enough about its slowest cars. It has had a limit on "
+            "passers, or was changed while its platoons held hundreds of cars"
+        )
+    warnings.warn(
+        f"the flux per car of cell {cell} may be off by {error:.1g} times the spread of speeds: "
+        + cause,
+        stacklevel=3,
+    )
