@@ -62,6 +62,13 @@ def test_congested_traffic_on_a_range_far_shorter_than_the_reported_one(R, tol):
     assert sol.stats.stepped_sizes < sol.m.size / 2
 
 
+@pytest.mark.parametrize(("R", "v"), [(3e4, None), (2e3, [0, 1e-3])])
+def test_a_congested_steady_state_takes_few_steps(R, v):
+    sol = mf.solve(R, INF, v=v)
+    assert sol.check()
+    assert sol.stats.evaluations < 600 * (1 + 2 * len(v or ()))
+
+
 def test_no_passing_is_geometric(instruction_set):
     t = np.array([[0.5], [20], [3000]])
     sol = mf.solve(INF, t.ravel(), tol=1e-8)

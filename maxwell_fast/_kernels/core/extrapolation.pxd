@@ -70,6 +70,12 @@ cdef inline int watched_work(Integrator *integrator, Py_ssize_t numbers) noexcep
 # Makes room for systems up to `length`, so that `integrate` allocates nothing. Returns a Status.
 cdef int reserve_integrator(Integrator *integrator, Py_ssize_t length) noexcept nogil
 
+# One plain step of the linearly implicit Euler method, not yet taken: its end, and the `error` norm
+# of the whole change. Returns a Status.
+cdef int propose_euler_step(
+    Integrator *integrator, System *system, double step, double **proposed, double *change
+) noexcept nogil
+
 # Advances by the finite time `span`, inside mf_run_jobs. `step` is the step size to try, and comes
 # back as the one to try next. Returns a Status.
 cdef int integrate(Integrator *integrator, System *system, double span, double *step) noexcept nogil

@@ -179,6 +179,22 @@ cdef int begin_step(Integrator *integrator, System *system, Attempt *attempt) no
     return evaluate(integrator, system, system.state, attempt.first_rates)
 
 
+cdef int propose_euler_step(
+    Integrator *integrator, System *system, double step, double **proposed, double *change
+) noexcept nogil:
+    cdef Attempt attempt
+    cdef double one = 1
+    cdef int status = begin_step(integrator, system, &attempt)
+    if status:
+        return status
+    attempt.step, attempt.order = step, 0
+    system.prepare(system, step)
+    add_column(integrator, system, &attempt)
+    integrator.simd.combine(attempt.y, system.state, attempt.columns, &one, 1, system.length)
+    proposed[0], change[0] = attempt.y, system.error(system, attempt.columns)
+    return OK
+
+
 cdef int integrate(
     Integrator *integrator, System *system, double span, double *step
 ) noexcept nogil:

@@ -1,4 +1,4 @@
-from libc.math cimport exp
+from libc.math cimport exp, log
 
 from ..core.buffers cimport Buffer
 from ..core.extrapolation cimport System
@@ -78,6 +78,10 @@ cdef inline double leeway_with(const Row *row, double time_left) noexcept nogil:
     """
     cdef double e_folds = 0.7 * time_left * row.fading - 0.7
     return max(1.0, min(exp(min(e_folds, 30.0)), 0.01 / row.rules.tol)) if e_folds > 0 else 1
+
+
+cdef inline double time_left_for(const Row *row, double leeway) noexcept nogil:
+    return (log(leeway) + 0.7) / (0.7 * row.fading)
 
 
 cdef inline bint coarsening(const Row *row, int lane) noexcept nogil:

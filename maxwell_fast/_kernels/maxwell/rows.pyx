@@ -14,20 +14,24 @@ from libc.math cimport INFINITY, log, sqrt
 from libc.string cimport memcpy, memset
 
 from ..core.buffers cimport reserve
-from ..core.extrapolation cimport REDO, System, integrate
+from ..core.extrapolation cimport REDO, System, integrate, propose_euler_step
 from ..core.status cimport NEGATIVE, NO_MEMORY, OK
 from ..simd.loops cimport MF_BINS, MF_MAX_LANES, mf_equation, mf_implicit, mf_totals
 from .ranges cimport review_range, trim_row
-from .row cimport D, Q, coarsening, leeway_with, slower, vector_of
+from .row cimport D, Q, coarsening, leeway_with, slower, time_left_for, vector_of
 
 cdef enum:
     MARKS = 26
+    MOST_HASTY_STEPS = 100
 
 # The error allowed to one step is STEP_SHARE·tol^(9/8).
 # NEGLIGIBLE_SHARE of that is too little to tell from round-off.
 cdef double STEP_SHARE = 0.7, NEGLIGIBLE_SHARE = 0.01
 # Collisions stay explicit while a cluster has fewer than this many in a step.
 cdef double EXPLICIT_COLLISIONS = 0.5
+# From this ρR on, settling is hastened by steps of so many R. They go on while each moves less than
+# NEWTON_REACH of the cars, until one moves less than SETTLED_SHARE of a step's allowed error.
+cdef double HASTY_COLLISIONS = 300, HASTY_STEP = 3, NEWTON_REACH = 0.3, SETTLED_SHARE = 0.05
 
 
 cdef void bind_equations(Row *row, const double *y) noexcept nogil:
@@ -269,11 +273,42 @@ cdef int advance_until_still(
     return OK
 
 
+cdef int hasten_settling(Row *row, Integrator *integrator, double *step) noexcept nogil:
+    """Brings the state near the steady one by long Euler steps, which act as Newton's method.
+
+    This only saves work: the steps that follow would reach the steady state from anywhere.
+    """
+    cdef double h = HASTY_STEP / row.fading, change = 0, most = NEWTON_REACH
+    cdef double *proposed = NULL
+    row.time_left = h + settling_time(row)
+    cdef int status = integrate(integrator, &row.system, h, step)
+    for _ in range(MOST_HASTY_STEPS):
+        row.time_left = 0
+        status = status or propose_euler_step(integrator, &row.system, h, &proposed, &change)
+        change *= row.step_tol
+        if status or not change < most:
+            return status
+        # The tail need be no better than the rest, so the range grows as the state converges.
+        row.leeway = max(1.0, change / row.rules.tol)
+        row.step, row.time_left = 0, time_left_for(row, row.leeway)
+        status = review(&row.system, proposed)
+        if status < 0:
+            return status
+        if status == OK:
+            memcpy(row.system.state, proposed, row.system.length * sizeof(double))
+            if change < SETTLED_SHARE * row.step_tol:
+                break
+        most = min(NEWTON_REACH, 2 * change) if status == OK else NEWTON_REACH
+        status = OK
+    step[0] = h
+    return OK
+
+
 cdef int advance_row(
     Row *row, Integrator *integrator, double span, double *step, bint *settled
 ) noexcept nogil:
     cdef double fastest = 1e-100, slowest = slowest_passing(row), passing, relaxation = 0
-    cdef int lane
+    cdef int lane, status
     for lane in range(row.ops.lanes):
         passing = row.equations[<int>Q].passing[lane]
         fastest = max(fastest, row.car_density[lane] + passing)
@@ -287,6 +322,10 @@ cdef int advance_row(
             return advance_until_still(row, integrator, span, step, settled)
         settled[0] = span >= settling_time(row)
         span = min(span, settling_time(row))
+        if settled[0] and fastest > HASTY_COLLISIONS * slowest:
+            status = hasten_settling(row, integrator, step)
+            if status:
+                return status
     row.time_left = span
     return integrate(integrator, &row.system, span, step)
 
