@@ -150,6 +150,15 @@ class _Job(NamedTuple):
     path: Path | None
 
 
+def _kept(path: Path) -> Solution:
+    """Release 0.1.0 could save wrong sizes from a start near a lattice, so those are checked."""
+    solution = load(path)
+    from_platoons = solution.initial is not None and solution.initial[1:].any()
+    if solution.model == Solution.model and from_platoons and solution.check().mismatches:
+        raise ValueError(f"{path} does not agree with the closed forms")
+    return solution
+
+
 class _Run:
     """The cases under way. Only this process touches the folder, so workers need not share it."""
 
@@ -174,9 +183,9 @@ class _Run:
             arguments["speeds"] = adapted(arguments["speeds"])
             path = self.folder and self.folder / file_name(self.model, arguments)
             if path:
-                # A file that is absent or damaged is made again.
+                # A file that is absent, damaged or wrong is made again.
                 with suppress(OSError, ValueError):
-                    outcome.solution, outcome.file, outcome.resumed = load(path), path, True
+                    outcome.solution, outcome.file, outcome.resumed = _kept(path), path, True
                     self.ended += 1
                     return
                 require_writable(path)

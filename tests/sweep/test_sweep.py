@@ -181,3 +181,16 @@ def test_ctrl_c_also_ends_the_cases_that_are_running(ctrl_c):
     for thread in set(threading.enumerate()) - before:
         thread.join(5)
         assert not thread.is_alive()
+
+
+def test_a_saved_case_from_platoons_is_solved_again_if_it_is_wrong(tmp_path):
+    def run():
+        return mf.sweep([{"R": np.inf, "t": 30}], initial=[0, 0, 1 / 3], folder=tmp_path)[0]
+
+    first = run()
+    assert run().resumed
+    first.solution.P_m[0, :3] += [3e-4, 0, -1e-4]
+    first.solution.save(first.file)
+    again = run()
+    assert not again.resumed
+    assert again.solution.P_m[0, 0] < 1e-12
