@@ -103,6 +103,13 @@ def test_a_huge_platoon_is_not_stepped_where_it_cannot_matter(R, t):
     assert misplaced(sol.P_m, mf.exact.P_m(sol.m, R, t, platoon)) <= 3e-6
 
 
+def test_the_fastest_row_when_its_start_lies_above_the_range():
+    platoons = np.eye(52)[-1] / 52
+    with pytest.warns(mf.OverflowWarning):
+        sol = mf.solve(0.26, 0.078, v=[1], max_size=2, initial=platoons)
+    assert misplaced(sol.P_mv, mf.exact.P_mv(sol.m, 1, 0.26, 0.078, None, platoons)) <= 3e-6
+
+
 def test_no_passing_for_ever_after_a_leg_with_passing():
     R = mf.Schedule([0, 4], [2, inf])
     with pytest.warns(mf.OverflowWarning, match="no size holds them"):

@@ -18,8 +18,7 @@ static void OP(linearise)(mf_implicit *w, const mf_equation *at, int collisions,
     w->collisions = collisions;
 
     /* x_{M+1} = N^2/X. Where these are round-off, assume the stiffest tail, x_{M+1} = N. */
-    const real *shape = at->derivative ? (const real *)at->partner : x;
-    real decay = OP(tail_decay)(shape[M], shape[M + 1]);
+    real decay = OP(decay_in_overflow)(at);
     real held = (double)M * ABS(x[M]) + ABS(x[M + 1]);
     real trusted = IF_LESS(AT(negligible), held, IF_LESS(ZERO, decay, decay, ONE), ONE);
     SET(w->by_clusters, IF_LESS(trusted, ONE, 2 * trusted, ONE));

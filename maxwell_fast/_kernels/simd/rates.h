@@ -28,11 +28,21 @@ INLINE real OP(passers_in)(const mf_equation *e, const real *x, real by_clusters
     return passers;
 }
 
+/* A derivative takes the theta of its partner, unless that is smaller, as it is in an empty bin. */
+INLINE real OP(decay_in_overflow)(const mf_equation *e) {
+    const real *x = (const real *)e->x + e->sizes, *a = (const real *)e->partner + e->sizes;
+    real own = OP(tail_decay)(x[0], x[1]);
+    if (!e->derivative) return own;
+    real shared = OP(tail_decay)(a[0], a[1]);
+    return IF_LESS(own, shared, shared, own);
+}
+
 /* x_{M+1} = N^2/X, or its derivative. */
 INLINE real OP(first_in_overflow)(const mf_equation *e) {
-    const real *x = (const real *)e->x + e->sizes, *a = (const real *)e->partner + e->sizes;
-    if (!e->derivative) return x[0] * OP(tail_decay)(x[0], x[1]);
-    real theta = OP(tail_decay)(a[0], a[1]), first = theta * (2 * x[0] - theta * x[1]);
+    const real *x = (const real *)e->x + e->sizes;
+    real theta = OP(decay_in_overflow)(e);
+    if (!e->derivative) return theta * x[0];
+    real first = theta * (2 * x[0] - theta * x[1]);
     return IF_LESS(ZERO, first, first, ZERO);
 }
 
