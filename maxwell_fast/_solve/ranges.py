@@ -61,9 +61,13 @@ def size_reaching(course: Course, size: int, until: float, tol: float) -> float:
     if course.passers:
         return min(in_time, size + 3 * course.passers * passes) + 32
     # It gets from M down to m, for all that it absorbs, with odds of about e^(−2Rρ(1/m − 1/M)).
-    cars = course.car_density
-    gap = 1 / size - (3 - math.log(tol) / 2) / (least_R * cars) if cars else 0
-    return min(in_time, max(2 * size, 1 / gap) if gap > 0 else math.inf) + 32
+    e_folds, collisions = 6 - math.log(tol), 2 * least_R * course.car_density
+    gap = 1 / size - e_folds / collisions if course.car_density else 0
+    if gap <= 0:
+        return in_time + 32
+    # Those of absorbing nothing at all are (m/M)^(cR), which is more for the smallest m.
+    untouched = size * math.exp(1.5 * e_folds / (math.sqrt(1 + collisions) - 1))
+    return min(in_time, max(2 * size, 1 / gap, untouched)) + 32
 
 
 def forgetting_time(course: Course, tol: float) -> float:

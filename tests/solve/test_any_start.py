@@ -110,6 +110,13 @@ def test_the_fastest_row_when_its_start_lies_above_the_range():
     assert misplaced(sol.P_mv, mf.exact.P_mv(sol.m, 1, 0.26, 0.078, None, platoons)) <= 3e-6
 
 
+def test_a_tiny_range_allows_for_platoons_that_shrink_untouched():
+    platoons = np.eye(126)[-1] / 126
+    with pytest.warns(mf.OverflowWarning):
+        sol = mf.solve(29, 193, max_size=2, initial=platoons, tol=1e-10)
+    assert misplaced(sol.P_m, mf.exact.P_m(sol.m, 29, 193, platoons)) <= 3e-10
+
+
 def test_no_passing_for_ever_after_a_leg_with_passing():
     R = mf.Schedule([0, 4], [2, inf])
     with pytest.warns(mf.OverflowWarning, match="no size holds them"):

@@ -22,6 +22,7 @@ from .row cimport D, Q, coarsening, leeway_with, slower, time_left_for, vector_o
 
 cdef enum:
     MARKS = 26
+    NARROW_PEAKS_FROM = 16
     MOST_HASTY_STEPS = 100
 
 # The error allowed to one step is STEP_SHARE·tol^(9/8).
@@ -211,6 +212,9 @@ cdef void define_lane(
 
 
 cdef int start_row(Row *row) noexcept nogil:
+    # Large clusters shrink as a narrow peak, and a step's estimate misses part of its blurring.
+    if NARROW_PEAKS_FROM < row.start_extent < INFINITY:
+        row.step_tol /= 3
     weigh_errors(row)
     return trim_row(row)
 
