@@ -20,7 +20,12 @@ def blocks_of(page):
     return re.findall(r"^```(\w*)\n(.*?)^```$", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
-@each_page
+# Each page starts Python many times.
+@pytest.mark.parametrize(
+    "page",
+    [PAGES[0], *(pytest.param(page, marks=pytest.mark.slow) for page in PAGES[1:])],
+    ids=lambda page: page.name,
+)
 def test_blocks_run(page, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     script = ["import subprocess"]
