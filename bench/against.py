@@ -16,6 +16,13 @@ import pytest
 from .kept import BENCH, BUILD
 
 ROOT = BENCH.parent
+# Cython looks for modules along sys.path, where it would find this checkout's.
+SET_UP_ALONE = """
+import os, runpy, sys
+others = [p for p in sys.path if not os.path.isdir(os.path.join(p, "maxwell_fast"))]
+sys.path = [os.getcwd(), *others]
+runpy.run_path("setup.py", run_name="__main__")
+"""
 
 
 def git(*arguments, check=True):
@@ -46,7 +53,7 @@ def built(folder):
     if folder.parent == BUILD / "against" and not finished.exists():
         folder.mkdir(parents=True, exist_ok=True)
         subprocess.run(["tar", "-x"], input=git("archive", folder.name), cwd=folder, check=True)
-        command = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
+        command = [sys.executable, "-c", SET_UP_ALONE, "--quiet", "build_ext", "--inplace"]
         subprocess.run(command, cwd=folder, check=True)
         finished.touch()
     return folder
