@@ -91,7 +91,7 @@ def _solve(request: Request, max_size: int | None, report: Report) -> Solution:
         solution = _solve_up_to(size, request, parts, report)
         if solution.overflow.item(solution.overflow.argmax()) <= request.tol:
             return solution
-        if max_size or _too_long_to_hold(solution, parts):
+        if max_size or _only_a_jam_overflows(solution, parts):
             _warn_of_overflow(solution, request, parts)
             return solution
         size *= 2
@@ -118,8 +118,7 @@ def _size_holding(parts: list[Stepping], share: float) -> float:
     return max([part.size_holding(share) for part in parts])
 
 
-def _too_long_to_hold(solution: Solution, parts: list[Stepping]) -> bool:
-    """Whether the only cars that overflow are those of a jam."""
+def _only_a_jam_overflows(solution: Solution, parts: list[Stepping]) -> bool:
     held = [part for part in parts if not (isinstance(part, NearJam) and part.endless)]
     return all(solution.overflow[part.order].max() <= solution.tol for part in held)
 
@@ -141,11 +140,9 @@ def _solve_up_to(size: float, request: Request, parts: list[Stepping], report: R
     if needed > _ALWAYS_ALLOWED_BYTES:
         limits.require_memory(needed, advice())
     out = new_outputs(times, rows, size)
-    work = parts[0].run(request, plans[0][0], out, report)
+    stats = parts[0].run(request, plans[0][0], out, report)
     if len(parts) > 1:
-        more = parts[1].run(request, plans[1][0], out, report)
-        counts = work[0] + more[0], work[1] + more[1], work[2] + more[2]
-        work = *counts, work[3], max(work[4], more[4]), max(work[5], more[5])
+        stats = _combined(stats, parts[1].run(request, plans[1][0], out, report))
     course = request.course
     return Solution(
         R=course.R,
@@ -154,10 +151,21 @@ def _solve_up_to(size: float, request: Request, parts: list[Stepping], report: R
         cluster_density=out.totals[:, 0, 0].copy(),
         P_m=out.P,
         overflow=out.totals[:, 0, 1] / (course.car_density or 1.0),
-        stats=Stats(*work),
+        stats=stats,
         initial=request.initial,
         passers=course.passers,
         **(_by_speed(request, out) if rows else {}),
+    )
+
+
+def _combined(first: Stats, second: Stats) -> Stats:
+    return Stats(
+        steps=first.steps + second.steps,
+        rejections=first.rejections + second.rejections,
+        evaluations=first.evaluations + second.evaluations,
+        instruction_set=first.instruction_set,
+        threads=max(first.threads, second.threads),
+        stepped_sizes=max(first.stepped_sizes, second.stepped_sizes),
     )
 
 

@@ -5,11 +5,12 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from .._solution import Stats
 from .._support.advice import setting
 from .._support.arguments import Floats
 from . import jam
 from .request import Course, Request
-from .stepping import Outputs, Report, Stepping, Work, new_outputs
+from .stepping import Outputs, Report, Stepping, new_outputs
 
 # From this load on, the steady state is solved for and not stepped to.
 NEAR_JAM = 0.9
@@ -30,8 +31,8 @@ class OneEndlessCluster(Stepping):
     def plan(self, size: int, request: Request) -> tuple[int, float]:
         return Stepping(self.course, self.times, self.order).plan(1, request)
 
-    def run(self, request: Request, longest_range: int, out: Outputs, report: Report) -> Work:
-        work = super().run(request, longest_range, out, report)
+    def run(self, request: Request, longest_range: int, out: Outputs, report: Report) -> Stats:
+        stats = super().run(request, longest_range, out, report)
         ends, cars, slowest = self.order, self.course.car_density, request.quantiles == 0
         for densities in (out.P, out.Q, out.D):
             if densities is not None:
@@ -39,7 +40,7 @@ class OneEndlessCluster(Stepping):
         out.totals[ends, 0] = 0, cars
         out.totals[ends, 1:, 0] *= slowest
         out.totals[ends, 1:, 1] = np.where(slowest & (cars > 0), math.inf, 0)
-        return work
+        return stats
 
 
 class NearJam(Stepping):
@@ -61,19 +62,16 @@ class NearJam(Stepping):
             )
         return 8 * passers + 32, 3 * size + 6 * passers**2
 
-    def run(self, request: Request, longest_range: int, out: Outputs, report: Report) -> Work:
-        R, passers, cars = (
-            self.course.last_leg[1],
-            self.course.passers or 0,
-            self.course.car_density,
-        )
+    def run(self, request: Request, longest_range: int, out: Outputs, report: Report) -> Stats:
+        R, cars = self.course.last_leg[1], self.course.car_density
+        passers = self.course.passers or 0
         held = min(cars * R, float(passers))
         all_pass = Stepping(Course(1.0, np.array([held]), held, None), self.times, self.order)
         guess = new_outputs(self.times.size, 0, passers)
-        work = all_pass.run(request, longest_range, guess, report)
+        stats = all_pass.run(request, longest_range, guess, report)
         first = self.order[0]
         sizes, guessed = out.P[first], np.append(guess.P[first], guess.totals[first, 0, 0])
         clusters = jam.steady_sizes(passers, held, guessed, sizes) / R
         out.P[self.order] = sizes / R
         out.totals[self.order, 0] = clusters, max(0, cars - sizes @ np.arange(1, sizes.size + 1))
-        return work
+        return stats

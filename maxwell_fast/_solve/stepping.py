@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._kernels.maxwell import trajectory
+from .._solution import Stats
 from .._support import limits
 from .._support.advice import setting
 from .._support.arguments import Floats
@@ -16,8 +17,6 @@ from .ranges import size_holding, size_reaching, tail_scale
 from .request import Course, Request
 
 Report = Callable[[float], None] | None
-Work = tuple[int, int, int, str, int, int]
-"""The fields of Stats."""
 
 _WORK_VECTORS = 32
 # Velocity rows share vector lanes when there are this many whose tails end within so many sizes.
@@ -79,18 +78,19 @@ class Stepping:
         work = _WORK_VECTORS * expected * (2 * min(request.threads, 1 + rows) if rows else 1)
         return int(min(reach, 64 * everything, 8 * limits.MAX_STEPPED_SIZES)), work
 
-    def run(self, request: Request, longest_range: int, out: Outputs, report: Report) -> Work:
+    def run(self, request: Request, longest_range: int, out: Outputs, report: Report) -> Stats:
         course, R = self.course, self.course.R
         starts, values = (R.t, R.R) if isinstance(R, Schedule) else (_ONE_LEG, np.array((R,)))
         quantiles, by_speed, unpacked = None, None, 0
         if request.v is not None:
             quantiles, by_speed = request.quantiles, request.quantiles.argsort()
             unpacked = self._unpacked_rows(quantiles, request.tol)
-        return trajectory.run(
+        work = trajectory.run(
             starts, values, course.passers or 0, self.times, self.order, course.start,
             course.car_density, quantiles, by_speed, longest_range, unpacked, request.tol,
             out.P, out.Q, out.D, out.totals, request.threads, report,
         )  # fmt: skip
+        return Stats(*work)
 
     def _unpacked_rows(self, quantiles: Floats, tol: float) -> int:
         """Clusters faster than u hold at most about 1/u of those that they began as."""

@@ -1,11 +1,16 @@
-"""The equations with few passers, on a range so long that nothing leaves it."""
+"""Plain NumPy and SciPy to hold the engine to."""
 
 import numpy as np
 from scipy.integrate import solve_ivp
 
 
+def misplaced(found, expected):
+    """The largest Σ m|ΔP_m|."""
+    return (np.abs(found - expected) @ np.arange(1, found.shape[-1] + 1)).max()
+
+
 def few_passers(schedule, times, initial, passers, sizes, rtol=1e-12):
-    """P_m at rising `times`."""
+    """P_m at rising `times`, on a range so long that nothing leaves it."""
     limit = np.minimum(np.arange(sizes), float(passers or sizes))
 
     def rates(_, P, R):

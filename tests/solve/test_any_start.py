@@ -6,14 +6,11 @@ import numpy as np
 import pytest
 
 import maxwell_fast as mf
+from tests.solve.plain import misplaced
 
 ZONES = mf.Schedule(t=[0, 3, 5], R=[5, inf, 2])
 THREES = [0, 0, 1 / 3]
 both_solvers = pytest.mark.parametrize("solve", [mf.solve, mf.reference.solve])
-
-
-def misplaced(found, expected):
-    return (np.abs(found - expected) @ np.arange(1, found.shape[-1] + 1)).max()
 
 
 def on_a_lattice(m, k, t):

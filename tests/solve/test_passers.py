@@ -7,13 +7,9 @@ import pytest
 from scipy import special
 
 import maxwell_fast as mf
-from tests.solve.plain import few_passers
+from tests.solve.plain import few_passers, misplaced
 
 allow_overflow = pytest.mark.filterwarnings("ignore::maxwell_fast.OverflowWarning")
-
-
-def misplaced(found, expected):
-    return (np.abs(found - expected) @ np.arange(1, found.shape[-1] + 1)).max()
 
 
 def stepped(R, t, *, passers, tol):

@@ -14,7 +14,7 @@ from libc.string cimport memset
 from .moments cimport Equations, owner_of
 from ..core.buffers cimport Buffer, reserve
 from ..core.extrapolation cimport REDO, System
-from ..maxwell.rows cimport range_for
+from ..maxwell.ranges cimport range_for
 from ..simd.loops cimport (
     MF_BINS, mf_equation, mf_implicit, mf_plan, mf_size_ops, mf_slots, mf_totals,
 )

@@ -1,5 +1,4 @@
 from ..core.extrapolation cimport Integrator
-from .ranges cimport range_for
 from .row cimport Row, Rules
 
 cdef void define_row(Row *row, Rules rules, bint packed, int vectors) noexcept nogil
